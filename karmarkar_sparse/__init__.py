@@ -1,0 +1,1 @@
+"""A sparse linear-programming solver: Karmarkar's method in three phases."""

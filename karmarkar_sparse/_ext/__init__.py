@@ -1,0 +1,1 @@
+"""Compiled kernels, grouped like the package. Private."""

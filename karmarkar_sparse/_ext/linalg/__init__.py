@@ -1,0 +1,1 @@
+"""Orderings, factorisations and the systems built on them."""

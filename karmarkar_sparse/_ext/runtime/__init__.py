@@ -1,0 +1,1 @@
+"""What every kernel shares: the stop signal, threads and sparse products."""

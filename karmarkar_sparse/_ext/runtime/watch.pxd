@@ -1,0 +1,9 @@
+cdef class Watch:
+    cdef double started, deadline, next_poll
+    cdef unsigned long owner
+    cdef readonly bint timed_out, interrupted
+    cdef object error
+    cdef public object on_poll
+
+    cdef bint stopped(self) noexcept nogil
+    cdef void poll(self) noexcept

@@ -1,0 +1,10 @@
+"""The array types that pass between the stages. All are C-contiguous."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]  # a row or column number
+Offsets = NDArray[np.int64]  # a position among nonzeros
+Codes = NDArray[np.int8]
+Mask = NDArray[np.bool_]

@@ -1,0 +1,61 @@
+"""Compile every Cython module under karmarkar_sparse/_ext.
+
+KARMARKAR_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNELS = Path("karmarkar_sparse/_ext")
+# Cython's memoryview support is compiled once, not into each module: it halves build time and wheel size.
+SHARED_RUNTIME = "karmarkar_sparse._ext._cython_runtime"
+SANITIZE = os.environ.get("KARMARKAR_SANITIZE") == "1"
+JOBS = os.cpu_count() or 1
+
+if sys.platform == "win32":
+    compile_flags, link_flags = ["/O2"], []
+elif SANITIZE:
+    link_flags = ["-fsanitize=address,undefined"]
+    compile_flags = [*link_flags, "-O1", "-g1", "-fno-sanitize-recover=undefined", "-fno-wrapv"]
+else:
+    # Python's own -fwrapv keeps loops over 32-bit indices from being vectorised.
+    compile_flags, link_flags = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"], []
+
+
+def extension(name: str, sources: list[str], headers: list[str]) -> Extension:
+    return Extension(
+        name,
+        sources,
+        depends=headers,
+        include_dirs=[str(KERNELS)],
+        extra_compile_args=compile_flags,
+        extra_link_args=link_flags,
+    )
+
+
+def kernel(source: Path) -> Extension:
+    headers = [str(header) for header in sorted(source.parent.glob("*.h"))]
+    return extension(".".join(source.with_suffix("").parts), [str(source)], headers)
+
+
+runtime_source = SHARED_RUNTIME.replace(".", "/") + ".c"
+setup(
+    ext_modules=cythonize(
+        [extension(SHARED_RUNTIME, [runtime_source], []), *map(kernel, sorted(KERNELS.rglob("*.pyx")))],
+        build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        shared_utility_qualified_name=SHARED_RUNTIME,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": SANITIZE,
+            "initializedcheck": SANITIZE,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": JOBS}},
+)
