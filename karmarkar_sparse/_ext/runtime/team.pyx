@@ -1,0 +1,143 @@
+"""The worker threads of one solve.
+
+They start at the first parallel run and end at `close()`, so nothing outlives the solve. A run raises `round`; each
+worker does its share and raises `finished`. Whoever waits for either spins briefly and then sleeps on the bell.
+"""
+
+from libc.stdlib cimport calloc, free
+
+
+cdef extern from "runtime/team.h" nogil:
+    ctypedef struct ks_bell:
+        pass
+
+    ctypedef struct ks_member:
+        void (*body)(void* crew, int worker) noexcept nogil
+        void* crew
+        int worker
+
+    void ks_bell_open(ks_bell* bell)
+    void ks_bell_close(ks_bell* bell)
+    void ks_bell_lock(ks_bell* bell)
+    void ks_bell_unlock(ks_bell* bell)
+    void ks_bell_sleep(ks_bell* bell)
+    void ks_bell_ring(ks_bell* bell)
+    bint ks_member_start(ks_member* member)
+    void ks_member_join(ks_member* member)
+    long ks_process()
+
+cdef enum:
+    # About a millisecond: it bridges the serial work between two runs, while waking a sleeper costs some 50 µs.
+    SPIN_TURNS = 2000
+
+cdef struct Crew:
+    ks_bell bell
+    ks_member* members
+    long process
+    int workers
+    task_t task  # NULL dismisses the workers
+    void* argument
+    int64_t round, finished, sleepers
+
+
+cdef void await_count(Crew* crew, int64_t* counter, int64_t least) noexcept nogil:
+    cdef int turn
+    for turn in range(SPIN_TURNS):
+        if load(counter) >= least:
+            return
+        relax(turn)
+    ks_bell_lock(&crew.bell)
+    fetch_add(&crew.sleepers, 1)
+    while load(counter) < least:
+        ks_bell_sleep(&crew.bell)
+    fetch_add(&crew.sleepers, -1)
+    ks_bell_unlock(&crew.bell)
+
+
+cdef void raise_count(Crew* crew, int64_t* counter) noexcept nogil:
+    fetch_add(counter, 1)
+    if load(&crew.sleepers):
+        ks_bell_lock(&crew.bell)
+        ks_bell_ring(&crew.bell)
+        ks_bell_unlock(&crew.bell)
+
+
+cdef void serve(void* shared, int worker) noexcept nogil:
+    cdef Crew* crew = <Crew*>shared
+    cdef int64_t next_round = 1
+    while True:
+        await_count(crew, &crew.round, next_round)
+        if crew.task == NULL:
+            return
+        crew.task(crew.argument, worker, crew.workers)
+        raise_count(crew, &crew.finished)
+        next_round += 1
+
+
+cdef class Team:
+    """At most `size` workers, the caller among them. A task learns from `workers` how many really run it."""
+
+    def __init__(self, int threads):
+        if threads < 1:
+            raise ValueError(f"a team needs at least one thread, not {threads}")
+        self.size = threads
+
+    def __dealloc__(self):
+        self.dismiss()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.close()
+
+    def close(self):
+        """End the workers. Later runs are serial."""
+        with nogil:
+            self.dismiss()
+
+    cdef void run(self, task_t task, void* argument) noexcept nogil:
+        if self.size > 1 and self.crew == NULL:
+            self.start()
+        cdef Crew* crew = <Crew*>self.crew
+        # A run within a run finds the workers busy, and a forked child has none.
+        if self.size == 1 or self.running or crew.process != ks_process():
+            task(argument, 0, 1)
+            return
+        self.running = True
+        crew.task, crew.argument = task, argument
+        store(&crew.finished, 0)
+        raise_count(crew, &crew.round)
+        task(argument, 0, crew.workers)
+        await_count(crew, &crew.finished, crew.workers - 1)
+        self.running = False
+
+    cdef void start(self) noexcept nogil:
+        cdef Crew* crew = <Crew*>calloc(1, sizeof(Crew) + self.size * sizeof(ks_member))
+        cdef ks_member* member
+        if crew == NULL:
+            self.size = 1
+            return
+        ks_bell_open(&crew.bell)
+        crew.members = <ks_member*>(crew + 1)
+        crew.process = ks_process()
+        crew.workers = 1
+        while crew.workers < self.size:
+            member = &crew.members[crew.workers]
+            member.body, member.crew, member.worker = serve, crew, crew.workers
+            if not ks_member_start(member):
+                break
+            crew.workers += 1
+        self.crew, self.size = crew, crew.workers
+
+    cdef void dismiss(self) noexcept nogil:
+        cdef Crew* crew = <Crew*>self.crew
+        cdef int worker
+        self.crew, self.size = NULL, 1
+        if crew != NULL and crew.process == ks_process():
+            crew.task = NULL
+            raise_count(crew, &crew.round)
+            for worker in range(1, crew.workers):
+                ks_member_join(&crew.members[worker])
+            ks_bell_close(&crew.bell)
+        free(crew)
