@@ -1,0 +1,1 @@
+"""Compiled readers of model files, and the checks on a problem's arrays."""

@@ -1,0 +1,159 @@
+# What the readers share: the lines of the file, the model so far, and the way to report.
+
+from libc.math cimport INFINITY, isfinite
+from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memchr
+
+import numpy as np
+import scipy.sparse as sp
+
+from karmarkar_sparse._ext.runtime.types cimport index_t
+
+from karmarkar_sparse.io.errors import FormatError
+
+cdef enum:
+    LOWER = 1
+    UPPER = 2
+    BOTH = 3
+
+cdef struct Column:
+    double cost, lower, upper
+    int64_t negative_upper_line  # where an upper bound below zero was set, or 0
+    uint8_t sides_given
+    bint integer
+
+cdef struct Row:
+    double lower, upper
+
+
+cdef class Reader:
+    cdef object blocks, limits
+    cdef bytes block
+    cdef Cursor next_start, block_end
+    cdef int64_t line_number, name_limit
+    cdef bint relax_integers
+    cdef dict caveats
+
+    cdef str name
+    cdef bint maximize
+    cdef double offset
+    cdef NameTable row_names, col_names
+    cdef Buffer rows, columns, entry_rows, entry_cols, entry_values
+
+    def __init__(self, blocks, limits, bint relax_integers):
+        self.blocks, self.limits, self.relax_integers = blocks, limits, relax_integers
+        self.name_limit, self.caveats, self.name = limits.name_length, {}, ""
+        self.row_names, self.col_names = NameTable(), NameTable()
+        self.rows, self.columns = Buffer(), Buffer()
+        self.entry_rows, self.entry_cols, self.entry_values = Buffer(), Buffer(), Buffer()
+
+    cdef bint next_line(self, Text* line) except -1 nogil:
+        """The line is followed by a newline, and is valid until the next call."""
+        if self.next_start == self.block_end and not self.next_block():
+            return False
+        line[0] = between(self.next_start, <Cursor>memchr(self.next_start, c'\n', self.block_end - self.next_start))
+        self.next_start += line.size + 1
+        self.line_number += 1
+        return True
+
+    cdef bint next_block(self) except -1 with gil:
+        self.block = next(self.blocks, b"")
+        if self.block and not self.block.endswith(b"\n"):
+            raise ValueError("a block must hold whole lines")
+        self.next_start = self.block
+        self.block_end = self.next_start + len(self.block)
+        return len(self.block) > 0
+
+    cdef int fail(self, const char* reason, Text first, Text second) except -1 with gil:
+        """Refuse the file at this line. Each {} in `reason` takes one of the texts."""
+        raise FormatError(reason.decode().format(quoted(first), quoted(second)), self.line_number or None)
+
+    cdef int refuse(self, const char* reason, Text subject) except -1 nogil:
+        return self.fail(reason, subject, no_text())
+
+    cdef int warn(self, int64_t line, const char* caveat, Text subject) except -1 with gil:
+        """Each kind of warning is given once, at its first place, with a count."""
+        key = <bytes>caveat
+        if key not in self.caveats:
+            self.caveats[key] = [line, caveat.decode().format(quoted(subject)), 0]
+        self.caveats[key][2] += 1
+        return 0
+
+    cdef int check_name(self, Text name) except -1 nogil:
+        if name.size > self.name_limit:
+            with gil:
+                raise FormatError(self.limits.refusal(f"the name {quoted(name)}", "name_length"), self.line_number)
+        return 0
+
+    cdef inline Column* column(self, index_t j) noexcept nogil:
+        return <Column*>self.columns.data + j
+
+    cdef index_t column_named(self, Text name) except -1 nogil:
+        """The column's number. A new name makes a new column."""
+        cdef Column* column
+        self.check_name(name)
+        cdef index_t known = self.col_names.count, j = self.col_names.intern(name)
+        if j == known:
+            column = <Column*>self.columns.extend(sizeof(Column))
+            column.cost, column.lower, column.upper = 0, 0, INFINITY
+            column.negative_upper_line, column.sides_given, column.integer = 0, 0, False
+        return j
+
+    cdef int add_row(self, double lower, double upper) except -1 nogil:
+        cdef Row* row = <Row*>self.rows.extend(sizeof(Row))
+        row.lower, row.upper = lower, upper
+        return 0
+
+    cdef int add_entry(self, index_t i, index_t j, double value) except -1 nogil:
+        (<index_t*>self.entry_rows.extend(sizeof(index_t)))[0] = i
+        (<index_t*>self.entry_cols.extend(sizeof(index_t)))[0] = j
+        (<double*>self.entry_values.extend(sizeof(double)))[0] = value
+        return 0
+
+    cdef int require_finite(self, double value, Text word) except -1 nogil:
+        if not isfinite(value):
+            self.refuse("the coefficient {} is not finite", word)
+        return 0
+
+    cdef int set_bound(self, index_t j, int sides, double value) except -1 nogil:
+        cdef Column* column = self.column(j)
+        cdef int again = sides & column.sides_given
+        if (again & LOWER and column.lower != value) or (again & UPPER and column.upper != value):
+            self.warn(self.line_number, "a second bound on {} replaces the first", self.col_names.name(j))
+        column.sides_given |= sides
+        if sides & LOWER:
+            column.lower = value
+        if sides & UPPER:
+            column.upper = value
+            column.negative_upper_line = self.line_number if value < 0 else 0
+        return 0
+
+    cdef int make_integer(self, index_t j) except -1 nogil:
+        if not self.relax_integers:
+            self.refuse("column {} is integer, and only linear programs are solved; "
+                        "relax_integers=True (--relax-integers) reads the relaxation", self.col_names.name(j))
+        self.column(j).integer = True
+        return 0
+
+    cdef tuple result(self):
+        columns = self.columns.array(np.float64).reshape(-1, sizeof(Column) // sizeof(double))
+        rows = self.rows.array(np.float64).reshape(-1, 2)
+        places = self.entry_rows.array(np.int32), self.entry_cols.array(np.int32)
+        arguments = {
+            "c": columns[:, 0],
+            "A": sp.coo_array((self.entry_values.array(np.float64), places), shape=(len(rows), len(columns))),
+            "row_lower": rows[:, 0],
+            "row_upper": rows[:, 1],
+            "col_lower": columns[:, 1],
+            "col_upper": columns[:, 2],
+            "offset": self.offset,
+            "maximize": self.maximize,
+            "name": self.name,
+            "row_names": self.row_names.to_names(),
+            "col_names": self.col_names.to_names(),
+        }
+        caveats = [
+            (line, caveat if count == 1 else f"{caveat} (and {count - 1:,} more like it)")
+            for line, caveat, count in self.caveats.values()
+        ]
+        return arguments, sorted(caveats)

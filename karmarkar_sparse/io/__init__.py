@@ -1,0 +1,1 @@
+"""Reading and writing MPS, CPLEX LP and basis files."""

@@ -1,0 +1,23 @@
+"""Names as a reader leaves them: one run of bytes, a tenth the size of a list of strings."""
+
+from dataclasses import dataclass
+
+
+def decode(text: bytes) -> str:
+    """Text that is not valid UTF-8 is taken as Latin-1."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
+
+
+@dataclass(frozen=True, slots=True)
+class PackedNames:
+    text: bytes  # a newline ends each name
+    count: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def unpack(self) -> list[str]:
+        return decode(self.text).split("\n")[:-1]
