@@ -1,0 +1,1 @@
+"""Kernels that reduce and scale a problem, and carry its solution back."""

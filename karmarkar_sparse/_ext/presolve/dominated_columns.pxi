@@ -1,0 +1,59 @@
+# A column whose reduced cost has one sign for every feasible dual stays at the bound which that sign presses.
+#
+# A row's dual is bounded by the sides that the row lacks, and by its singleton columns that lack a bound. The column
+# that such a bound comes from must stay, since it is what keeps the dual there. `undo_fixing` is the undo.
+
+ctypedef struct DualRange:
+    Interval bounds
+    index_t lower_source, upper_source
+
+
+cdef int fix_dominated_columns(Workspace w, DualRange* duals) except -1 nogil:
+    cdef Variable* variable
+    cdef index_t k
+    for k in range(w.cols, w.count):
+        variable = &w.variables[k]
+        duals[k - w.cols] = DualRange(dual_bounds(variable.bounds), -1, -1)
+    for k in range(w.cols):
+        variable = &w.variables[k]
+        if variable.length == 1 and not variable.removed:
+            bound_dual(&duals[variable.entries[0].other - w.cols], variable, k)
+    for k in range(w.cols):
+        if not w.variables[k].removed and not should_halt(w):
+            check_dominance(w, k, duals)
+    return 0
+
+
+cdef inline Interval dual_bounds(Interval bounds) noexcept nogil:
+    return Interval(-INFINITY if bounds.upper < INFINITY else 0, INFINITY if bounds.lower > -INFINITY else 0)
+
+
+cdef inline void bound_dual(DualRange* dual, const Variable* column, index_t j) noexcept nogil:
+    """A bound that would leave no dual feasible is passed over: the solver finds the ray."""
+    cdef Interval own = dual_bounds(column.bounds)
+    cdef Interval implied = scaled(Interval(column.cost - own.upper, column.cost - own.lower),
+                                   1 / column.entries[0].value)
+    if dual.bounds.lower < implied.lower <= dual.bounds.upper:
+        dual.bounds.lower, dual.lower_source = implied.lower, j
+    if dual.bounds.lower <= implied.upper < dual.bounds.upper:
+        dual.bounds.upper, dual.upper_source = implied.upper, j
+
+
+cdef inline int check_dominance(Workspace w, index_t j, const DualRange* duals) except -1 nogil:
+    cdef Variable* column = &w.variables[j]
+    cdef Interval reduced = Interval(column.cost, column.cost), term
+    cdef const DualRange* dual
+    cdef double tie = ROUNDING * fabs(column.cost)
+    cdef index_t p
+    for p in range(column.length):
+        dual = &duals[column.entries[p].other - w.cols]
+        term = scaled(dual.bounds, column.entries[p].value)
+        reduced.lower -= term.upper
+        reduced.upper -= term.lower
+        if (reduced.lower == -INFINITY and reduced.upper == INFINITY) or j in (dual.lower_source, dual.upper_source):
+            return 0
+    if reduced.lower >= -tie and column.bounds.lower > -INFINITY:
+        fix_column(w, j, AT_LOWER)
+    elif reduced.upper <= tie and column.bounds.upper < INFINITY:
+        fix_column(w, j, AT_UPPER)
+    return 0

@@ -1,0 +1,73 @@
+# From arrays to a workspace, and back.
+
+
+cdef Workspace load(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
+                    const double[::1] cost, const double[::1] lower, const double[::1] upper):
+    cdef Workspace w = Workspace.__new__(Workspace)
+    cdef index_t cols = cost.shape[0], k
+    cdef offset_t count = cols + rows, nonzeros = start[cols], p
+    w.cols, w.count, w.remaining, w.blocks, w.trail = cols, count, count, [], Trail.__new__(Trail)
+    cdef Entry* pool = <Entry*>w.allocate(2 * nonzeros * sizeof(Entry) + count * sizeof(Variable)
+                                          + rows * sizeof(Activity) + (2 * count + 1 + rows) * sizeof(index_t))
+    w.variables = <Variable*>(pool + 2 * nonzeros)
+    w.activities = <Activity*>(w.variables + count)
+    w.queue = <index_t*>(w.activities + rows)
+    w.slot = w.queue + count + 1
+    w.found = w.slot + count
+    with nogil:
+        memset(w.variables, 0, count * sizeof(Variable) + rows * sizeof(Activity))
+        for p in range(nonzeros):
+            w.variables[cols + row[p]].capacity += 1
+        for k in range(count):
+            if k < cols:
+                w.variables[k].capacity, w.variables[k].cost = start[k + 1] - start[k], cost[k]
+            w.variables[k].bounds = w.variables[k].counted = Interval(lower[k], upper[k])
+            w.variables[k].entries = pool
+            pool += w.variables[k].capacity
+            w.slot[k] = -1
+        for k in range(cols):
+            for p in range(start[k], start[k + 1]):
+                insert_entry(w, cols + row[p], k, value[p])
+    return w
+
+
+cdef offset_t number_survivors(Workspace w, index_t* cols) noexcept nogil:
+    """Put each remaining variable's new number in its slot. Counts the columns, and returns the nonzeros."""
+    cdef offset_t nonzeros = 0
+    cdef index_t k, number = 0
+    cols[0] = 0
+    for k in range(w.count):
+        if not w.variables[k].removed:
+            w.slot[k] = number
+            number += 1
+            if k < w.cols:
+                cols[0] += 1
+                nonzeros += w.variables[k].length
+    return nonzeros
+
+
+cdef tuple unload(Workspace w):
+    """The remaining variables' old numbers, and the arrays of their LP."""
+    cdef index_t cols, k, new, p
+    cdef offset_t nonzeros = number_survivors(w, &cols), q
+    cdef Variable* variable
+    arrays = (np.empty(w.remaining, np.int32), np.zeros(cols + 2, np.int64), np.empty(nonzeros, np.int32),
+              np.empty(nonzeros), np.empty(cols), np.empty(w.remaining), np.empty(w.remaining))
+    cdef index_t[::1] kept = arrays[0], row = arrays[2]
+    cdef offset_t[::1] start = arrays[1]
+    cdef double[::1] value = arrays[3], cost = arrays[4], lower = arrays[5], upper = arrays[6]
+    with nogil:
+        for k in range(w.count):
+            variable, new = &w.variables[k], w.slot[k]
+            if variable.removed:
+                continue
+            kept[new], lower[new], upper[new] = k, variable.bounds.lower, variable.bounds.upper
+            if k < w.cols:
+                # Counting two places ahead lets the same array serve as the write cursors.
+                cost[new], start[new + 2] = variable.cost, start[new + 1] + variable.length
+                continue
+            for p in range(variable.length):
+                q = start[w.slot[variable.entries[p].other] + 1]
+                start[w.slot[variable.entries[p].other] + 1] = q + 1
+                row[q], value[q] = new - cols, variable.entries[p].value
+    return (arrays[0], arrays[1][:cols + 1]) + arrays[2:]

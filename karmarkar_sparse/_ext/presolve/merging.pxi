@@ -1,0 +1,102 @@
+# Two variables with parallel columns and costs act only through  t = kept + ratio·merged,  so one stands for both.
+# The kept one is a column (x⁺ − x⁻ becomes a free variable), or the row of a singleton column without cost.
+#
+# The two duals are in the same ratio, so every feasible split of t has the same duality gap.
+
+# A slack's entry is at least this share of its row's largest.
+cdef double SLACK_PIVOT = 1e-3
+
+
+cdef int merge_column(Workspace w, index_t j, index_t k, double ratio) except -1 nogil:
+    """Remove column j, which is ratio times variable k's column in [A, −I]."""
+    cdef Interval kept = w.variables[k].bounds, merged = w.variables[j].bounds, term = scaled(merged, ratio)
+    cdef Interval joint = Interval(difference(kept.lower, -term.lower), difference(kept.upper, -term.upper))
+    cdef double shift = 0
+    if k < w.cols and resting_side(joint) == FREE:
+        # A free column can be nonbasic at zero, which must then stand for both at their bounds.
+        shift = bound_at(kept, resting_side(kept)) + ratio * bound_at(merged, resting_side(merged))
+        move_into_bounds(w, k, shift)
+    w.trail.push(undo_merger, j, k).detail.merger = Merger(ratio, shift, kept, merged)
+    remove_column(w, j)
+    set_bounds(w, k, joint)
+    return 0
+
+
+cdef inline Interval weighted(Interval bounds, double weight) noexcept nogil:
+    return Interval(bounds.lower if bounds.lower == -INFINITY else weight * bounds.lower,
+                    bounds.upper if bounds.upper == INFINITY else weight * bounds.upper)
+
+
+cdef void undo_merger(const Record* record, const Entry* unused, Point* point) noexcept nogil:
+    """The merged column rests at a bound, unless that would push the kept variable beyond one of its own."""
+    cdef Merger merger = record.detail.merger
+    cdef index_t j = record.variable, k = record.partner
+    cdef Interval kept = weighted(merger.kept, point.weight), merged = weighted(merger.merged, point.weight)
+    cdef double total = point.value[k] + point.weight * merger.shift
+    cdef code_t status = point.status[k] if point.has_basis else BASIC
+    cdef code_t side = resting_side(merger.merged) if status in (BASIC, FREE) else side_through(status, merger.ratio)
+    point.dual[j] = merger.ratio * point.dual[k]
+    point.value[j], point.status[j] = bound_at(merged, side), side
+    point.value[k] = total - merger.ratio * point.value[j]
+    if status == FREE:
+        point.status[k] = resting_side(merger.kept)
+    if status != BASIC or kept.lower <= point.value[k] <= kept.upper:
+        return
+    cdef code_t passed = AT_LOWER if point.value[k] < kept.lower else AT_UPPER
+    if side_through(passed, merger.ratio) != side:
+        point.value[k], point.status[k] = bound_at(kept, passed), passed
+        point.value[j], point.status[j] = (total - point.value[k]) / merger.ratio, BASIC
+
+
+cdef int absorb_slacks(Workspace w, code_t* visited) except -1 nogil:
+    """Look once at each row that has a singleton column."""
+    cdef Variable* column
+    cdef index_t j, i
+    memset(visited, 0, w.count - w.cols)
+    for j in range(w.cols):
+        column = &w.variables[j]
+        if column.length == 1 and not column.removed and not should_halt(w):
+            i = column.entries[0].other
+            if not visited[i - w.cols] and (column.cost == 0 or is_fixed(&w.variables[i])):
+                visited[i - w.cols] = True
+                absorb_row_slacks(w, i)
+    return 0
+
+
+cdef int absorb_row_slacks(Workspace w, index_t i) except -1 nogil:
+    """An equality gives up one singleton column, whatever its cost. Then any row takes in those without cost."""
+    cdef Variable* row = &w.variables[i]
+    cdef double smallest = 0
+    cdef index_t p, length
+    cdef Entry entry
+    for p in range(row.length):
+        smallest = max(smallest, SLACK_PIVOT * fabs(row.entries[p].value))
+    p = best_slack(w, row, smallest) if is_fixed(row) else -1
+    if p >= 0:
+        substitute(w, row.entries[p].other, 0, BY_SIGN, w.variables[row.entries[p].other].bounds)
+    length = row.length
+    for p in range(length - 1, -1, -1):
+        entry = row.entries[p]
+        if w.variables[entry.other].length == 1 and w.variables[entry.other].cost == 0:
+            merge_column(w, entry.other, i, -entry.value)
+    if row.length < length:
+        w.trail.push(restore_activity, i, -1)
+        w.trail.save(row.entries, row.length)
+    return 0
+
+
+cdef index_t best_slack(Workspace w, const Variable* row, double smallest) noexcept nogil:
+    """The position of the singleton column that changes the costs least, or −1."""
+    cdef const Variable* column
+    cdef double least = INFINITY
+    cdef index_t p, position = -1
+    for p in range(row.length):
+        column = &w.variables[row.entries[p].other]
+        if column.length == 1 and fabs(row.entries[p].value) >= smallest:
+            if fabs(column.cost / row.entries[p].value) < least:
+                least, position = fabs(column.cost / row.entries[p].value), p
+    return position
+
+
+cdef void restore_activity(const Record* record, const Entry* row, Point* point) noexcept nogil:
+    point.value[record.variable] = dot(row, record.length, point.value)

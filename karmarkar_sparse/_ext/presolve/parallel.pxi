@@ -1,0 +1,92 @@
+# Rows, or columns, that are multiples of one another. They are found by a hash that ignores scale and order.
+#
+# A parallel row hands on its bounds. A parallel column merges if its cost is parallel too. If not, the dearer of
+# the two stays at a bound whenever the other has no bound to keep it from taking over.
+
+ctypedef struct Bucket:
+    uint32_t key
+    index_t variable  # −1 if empty
+
+
+cdef inline size_t table_size(index_t count) noexcept nogil:
+    return 2 * <size_t>count + 1
+
+
+cdef inline uint32_t direction_key(const Variable* variable) noexcept nogil:
+    """Two pseudo-random combinations of the entries have a ratio that scaling does not change."""
+    cdef double first = 0, second = 0
+    cdef uint64_t bits, pattern = 0
+    cdef index_t p
+    for p in range(variable.length):
+        bits = <uint64_t>(variable.entries[p].other + 1) * 0x9E3779B97F4A7C15ULL
+        bits = (bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15ULL
+        pattern += bits
+        first += variable.entries[p].value * <int32_t>(bits >> 32)
+        second += variable.entries[p].value * <int32_t>(bits | 1)
+    first /= second
+    memcpy(&bits, &first, sizeof(bits))
+    # The low bits of the ratio are rounding.
+    return ((pattern + (bits >> 24)) * 0x9E3779B97F4A7C15ULL) >> 32
+
+
+cdef int reduce_parallels(Workspace w, index_t begin, index_t end, Bucket* table) except -1 nogil:
+    """Compare each of these variables, all rows or all columns, with the last survivor of the same key."""
+    cdef size_t size = table_size(min(end - begin, w.remaining)), place
+    cdef uint32_t key
+    cdef index_t k
+    memset(table, -1, size * sizeof(Bucket))
+    for k in range(begin, end):
+        if w.variables[k].removed or w.variables[k].length == 0 or should_halt(w):
+            continue
+        key = direction_key(&w.variables[k])
+        place = (<uint64_t>key * size) >> 32
+        while table[place].variable >= 0 and table[place].key != key:
+            place = place + 1 if place + 1 < size else 0
+        if table[place].variable >= 0:
+            reduce_pair(w, k, table[place].variable)
+        if not w.variables[k].removed:
+            table[place] = Bucket(key, k)
+    return 0
+
+
+cdef double ratio_between(Workspace w, const Variable* multiple, const Variable* base) noexcept nogil:
+    """The ratio of one variable's entries to another's, or zero if they are not parallel."""
+    cdef double ratio = 0, value
+    cdef index_t p, q
+    if multiple.length != base.length:
+        return 0
+    for q in range(base.length):
+        w.slot[base.entries[q].other] = q
+    for p in range(multiple.length):
+        q, value = w.slot[multiple.entries[p].other], multiple.entries[p].value
+        if p == 0 and q >= 0:
+            ratio = value / base.entries[q].value
+        if q < 0 or difference(value, ratio * base.entries[q].value) != 0:
+            ratio = 0
+            break
+    unmark(w, base)
+    return ratio
+
+
+cdef int reduce_pair(Workspace w, index_t k, index_t base) except -1 nogil:
+    cdef double ratio = ratio_between(w, &w.variables[k], &w.variables[base])
+    if ratio == 0:
+        return 0
+    if k >= w.cols:
+        return transfer_bounds(w, k, base, ratio)
+    cdef double premium = difference(w.variables[k].cost, ratio * w.variables[base].cost)
+    if premium == 0:
+        return merge_column(w, k, base, ratio)
+    # The objective falls as column k moves in this direction and the base makes up for it.
+    cdef double direction = -1 if premium > 0 else 1
+    cdef code_t side = side_of_sign(premium), base_side = side_through(side, -ratio)
+    cdef bint stops = fabs(bound_at(w.variables[k].bounds, side)) < INFINITY
+    cdef bint base_stops = fabs(bound_at(w.variables[base].bounds, base_side)) < INFINITY
+    if stops and not base_stops:
+        fix_column(w, k, side)
+    elif base_stops and not stops:
+        fix_column(w, base, base_side)
+    elif not stops and fabs(premium) > CLEAR * (1 + fabs(w.variables[k].cost) + w.variables[k].size):
+        report(w, IMPROVING_RAY, k, direction)
+        report(w, IMPROVING_RAY, base, -direction * ratio)
+    return 0

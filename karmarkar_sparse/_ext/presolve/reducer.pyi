@@ -1,0 +1,22 @@
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.arrays import Codes, Floats, Indices, Offsets
+
+class Reduction:
+    outcome: int
+    arrays: tuple[Offsets, Indices, Floats, Floats, Floats, Floats] | None
+    offset: float
+    ray: dict[int, float]
+    def __init__(
+        self,
+        rows: int,
+        start: Offsets,
+        row: Indices,
+        value: Floats,
+        cost: Floats,
+        lower: Floats,
+        upper: Floats,
+        watch: Watch,
+    ) -> None: ...
+    def restore(
+        self, x: Floats, duals: Floats, basis: Codes | None, lower: Floats, upper: Floats, is_ray: bool
+    ) -> tuple[Floats, Floats, Codes | None]: ...

@@ -1,0 +1,150 @@
+"""Presolve and postsolve: the order in which the rules run. Each rule, with its undo, is in a file of its own.
+
+The cheap rules run from a queue until it is empty. The others sweep the problem once a round.
+"""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy, memset
+
+from karmarkar_sparse._ext.runtime.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
+from karmarkar_sparse._ext.runtime.watch cimport Watch
+
+include "trail.pxi"
+include "activity.pxi"
+include "workspace.pxi"
+include "loading.pxi"
+include "fixed_columns.pxi"
+include "forcing_rows.pxi"
+include "bound_transfer.pxi"
+include "dual_fixing.pxi"
+include "dominated_columns.pxi"
+include "substitution.pxi"
+include "free_columns.pxi"
+include "merging.pxi"
+include "parallel.pxi"
+
+# Another round must be earned by removing this share of the variables: a round costs less than an iteration does.
+cdef double WORTHWHILE_SHARE = 0.01
+
+
+cdef int check_row(Workspace w, index_t i) except -1 nogil:
+    cdef Variable* row = &w.variables[i]
+    if row.length == 1:
+        return transfer_bounds(w, i, row.entries[0].other, row.entries[0].value)
+    check_activity(w, i)
+    if row.length == 2 and is_fixed(row) and not (row.removed or row.doubtful or w.halted):
+        substitute_doubleton(w, i)
+    return 0
+
+
+cdef int drain_queue(Workspace w) except -1 nogil:
+    cdef index_t k
+    while w.head != w.tail and not should_halt(w):
+        k = dequeue(w)
+        if w.variables[k].removed or w.variables[k].doubtful:
+            continue
+        if k < w.cols:
+            check_column(w, k)
+        else:
+            check_row(w, k)
+    return 0
+
+
+cdef int revisit_long_columns(Workspace w) except -1 nogil:
+    cdef index_t j
+    for j in range(w.cols):
+        if w.variables[j].length > SHORT_COLUMN and not w.variables[j].removed:
+            recount(w, j)
+            enqueue(w, j)
+    return drain_queue(w)
+
+
+cdef int run_round(Workspace w, void* scratch) except -1 nogil:
+    reduce_parallels(w, 0, w.cols, <Bucket*>scratch)
+    drain_queue(w)
+    fix_dominated_columns(w, <DualRange*>scratch)
+    drain_queue(w)
+    substitute_free_columns(w, <index_t*>scratch)
+    absorb_slacks(w, <code_t*>scratch)
+    drain_queue(w)
+    reduce_parallels(w, w.cols, w.count, <Bucket*>scratch)
+    return revisit_long_columns(w)
+
+
+cdef int run_rules(Workspace w, void* scratch) except -1 nogil:
+    cdef index_t k, before
+    for k in range(w.cols, w.count):
+        enqueue(w, k)
+    for k in range(w.cols):
+        enqueue(w, k)
+    w.halted = w.watch.stopped()
+    drain_queue(w)
+    while w.remaining and not w.halted:
+        before = w.remaining
+        run_round(w, scratch)
+        if before - w.remaining <= WORTHWHILE_SHARE * before:
+            break
+    return w.trail.trim()
+
+
+@cython.final
+cdef class Reduction:
+    """Presolves an LP. Keeps what is left of it, and the way back."""
+
+    cdef readonly int outcome
+    cdef readonly object arrays  # start, row, value, cost, lower and upper; None if nothing was removed
+    cdef readonly double offset
+    cdef readonly dict ray  # behind a finding, by the variables that are left
+    cdef Trail trail
+    cdef index_t cols
+    cdef const index_t[::1] kept
+    cdef const double[::1] lower, upper
+
+    def __init__(self, index_t rows, start, row, value, cost, lower, upper, Watch watch not None):
+        cdef Workspace w = load(rows, start, row, value, cost, lower, upper)
+        cdef void* scratch = w.allocate(max(table_size(max(rows, w.cols)) * sizeof(Bucket), rows * sizeof(DualRange)))
+        w.watch = watch
+        with nogil:
+            run_rules(w, scratch)
+        self.outcome, self.offset, self.trail, self.cols = w.outcome, w.offset, w.trail, w.cols
+        self.lower, self.upper = lower, upper
+        if w.remaining < w.count or w.outcome != REDUCED:
+            arrays = unload(w)
+            self.kept, self.arrays = arrays[0], arrays[1:]
+        else:
+            self.kept = np.arange(w.count, dtype=np.int32)
+        self.ray = {w.slot[w.ray[p].other]: w.ray[p].value for p in range(w.ray_length)}
+
+    def restore(self, const double[::1] x, const double[::1] duals, const code_t[::1] basis,
+                const double[::1] lower, const double[::1] upper, bint is_ray):
+        """The original x, y and basis, from those of the reduced LP, whose bounds these are."""
+        cdef index_t count = self.lower.shape[0], left = self.kept.shape[0], k
+        if duals.shape[0] != left or x.shape[0] > left or (basis is not None and basis.shape[0] != left):
+            raise ValueError("the solution does not have the size of the reduced problem")
+        arrays = np.zeros(count), np.zeros(count), np.zeros(count, np.int8)
+        cdef double[::1] value = arrays[0], dual = arrays[1]
+        cdef code_t[::1] status = arrays[2]
+        cdef Point point = Point(&value[0], &dual[0], &status[0], basis is not None, 0 if is_ray else 1, 0)
+        with nogil:
+            for k in range(x.shape[0]):
+                value[self.kept[k]] = x[k]
+            for k in range(left):
+                dual[self.kept[k]] = duals[k]
+                if point.has_basis:
+                    status[self.kept[k]] = settled(basis[k], lower[k], upper[k], duals[k])
+            self.trail.unwind(&point)
+            if point.has_basis:
+                for k in range(count):
+                    status[k] = settled(status[k], self.lower[k], self.upper[k], dual[k])
+                    if status[k] != BASIC:
+                        value[k] = bound_at(Interval(self.lower[k], self.upper[k]), status[k])
+        return arrays[0][:self.cols], arrays[1][self.cols:], arrays[2] if point.has_basis else None
+
+
+cdef inline code_t settled(code_t status, double lower, double upper, double dual) noexcept nogil:
+    return side_of_sign(dual) if status != BASIC and lower == upper else status

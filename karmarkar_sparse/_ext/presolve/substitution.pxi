@@ -1,0 +1,117 @@
+# Solving an equality row  a·x_j + Σ a_k·x_k = b  for x_j, and putting that into the cost and the other rows.
+#
+# The row stays behind to hold x_j's bounds: Σ a_k·x_k lies in b − a·[lower, upper]. What follows gives three rules:
+#   - x_j is a singleton, that is a slack: the row has become an inequality;
+#   - the row was a doubleton: it is now a singleton, and hands its bounds on;
+#   - x_j's bounds were implied by other constraints: the row is free, and goes.
+
+# The pivot is at least this share of its row's largest entry, whose ratio to it magnifies errors in x.
+cdef double DOUBLETON_PIVOT = 1e-3
+# An entry that cancels to this share of its old value was zero but for rounding.
+cdef double CANCELLATION = 1e-12
+
+cdef enum:
+    # Moving a longer column into another would make a dense one.
+    LONGEST_MOVED_COLUMN = 64
+
+
+cdef int substitute(Workspace w, index_t j, index_t position, code_t side, Interval bounds) except -1 nogil:
+    """Pivot on this entry of column j, with the row held on this side (BY_SIGN for an equality)."""
+    cdef Variable* column = &w.variables[j]
+    cdef Entry pivot = column.entries[position]
+    cdef Variable* row = &w.variables[pivot.other]
+    cdef double rhs = bound_at(row.bounds, side)
+    cdef Interval term = scaled(bounds, pivot.value)
+    change_entry(w, pivot.other, pivot.twin, 0)
+    cdef Record* record = w.trail.push(undo_substitution, j, pivot.other)
+    record.side = side
+    record.detail.pivot = Pivot(pivot.value, rhs, column.cost, row.length)
+    w.trail.save(row.entries, row.length)
+    w.trail.save(column.entries, column.length)
+    move_into_bounds(w, j, rhs / pivot.value)
+    remove_column(w, j)
+    spread_column(w, column, row, pivot.value)
+    row.size = max(row.size, fabs(rhs))
+    set_bounds(w, pivot.other, Interval(difference(rhs, term.upper), difference(rhs, term.lower)))
+    return 0
+
+
+cdef int spread_column(Workspace w, const Variable* column, const Variable* row, double pivot) except -1 nogil:
+    """From each column k of the row, subtract a_k/pivot times the removed column."""
+    cdef offset_t rows_length = mark_rows(w, column)
+    cdef index_t p, q, i, k
+    cdef double ratio, old, new
+    for p in range(row.length):
+        k, ratio = row.entries[p].other, row.entries[p].value / pivot
+        reduce_cost(&w.variables[k], ratio * column.cost)
+        locate(w, k, column, rows_length)
+        for q in range(column.length):
+            i, new = column.entries[q].other, -ratio * column.entries[q].value
+            if w.found[q] < 0:
+                insert_entry(w, i, k, new)
+            else:
+                old = w.variables[i].entries[w.found[q]].value
+                change_entry(w, i, w.found[q], old + new if fabs(old + new) > CANCELLATION * fabs(old) else 0)
+        touch_column(w, k)
+    unmark(w, column)
+    return 0
+
+
+cdef inline offset_t mark_rows(Workspace w, const Variable* column) noexcept nogil:
+    """Note each row's place in the column. Returns the rows' total length."""
+    cdef offset_t total = 0
+    cdef index_t q
+    for q in range(column.length):
+        w.slot[column.entries[q].other] = q
+        total += w.variables[column.entries[q].other].length
+    return total
+
+
+cdef inline void unmark(Workspace w, const Variable* variable) noexcept nogil:
+    cdef index_t p
+    for p in range(variable.length):
+        w.slot[variable.entries[p].other] = -1
+
+
+cdef inline void locate(Workspace w, index_t k, const Variable* column, offset_t rows_length) noexcept nogil:
+    """Set found[q] to column k's place in the marked column's q-th row, or −1, by the shorter search."""
+    cdef const Variable* searched = &w.variables[k]
+    cdef index_t p, q
+    for q in range(column.length):
+        w.found[q] = -1
+    if searched.length <= rows_length:
+        for p in range(searched.length):
+            q = w.slot[searched.entries[p].other]
+            if q >= 0:
+                w.found[q] = searched.entries[p].twin
+        return
+    for q in range(column.length):
+        searched = &w.variables[column.entries[q].other]
+        for p in range(searched.length):
+            if searched.entries[p].other == k:
+                w.found[q] = p
+                break
+
+
+cdef void undo_substitution(const Record* record, const Entry* entries, Point* point) noexcept nogil:
+    """x_j takes over the dual and the status of the row that held its bounds. The row itself is nonbasic."""
+    cdef Pivot pivot = record.detail.pivot
+    cdef index_t j = record.variable, i = record.partner
+    cdef double priced = dot(entries + pivot.row_length, record.length - pivot.row_length, point.dual)
+    point.value[j] = (point.weight * pivot.rhs - dot(entries, pivot.row_length, point.value)) / pivot.value
+    point.dual[j], point.status[j] = -pivot.value * point.dual[i], side_through(point.status[i], -pivot.value)
+    point.dual[i] += (point.weight * pivot.cost - priced) / pivot.value
+    point.status[i] = side_of_sign(point.dual[i]) if record.side == BY_SIGN else record.side
+
+
+cdef int substitute_doubleton(Workspace w, index_t i) except -1 nogil:
+    """Eliminate the shorter column of a doubleton equality, or the other if only its pivot is stable."""
+    cdef Entry gone = w.variables[i].entries[0], kept = w.variables[i].entries[1]
+    cdef index_t excess = w.variables[gone.other].length - w.variables[kept.other].length
+    if excess > 0 or (excess == 0 and fabs(gone.value) < fabs(kept.value)):
+        gone, kept = kept, gone
+    if fabs(gone.value) < DOUBLETON_PIVOT * fabs(kept.value):
+        gone = kept
+    if w.variables[gone.other].length <= LONGEST_MOVED_COLUMN:
+        substitute(w, gone.other, gone.twin, BY_SIGN, w.variables[gone.other].bounds)
+    return 0

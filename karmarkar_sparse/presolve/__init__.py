@@ -1,0 +1,1 @@
+"""Reductions, scaling, and the way back."""
