@@ -1,0 +1,1 @@
+"""Phase III's kernels: the sparse LU of a basis, and the moves and pivots made on it."""

@@ -1,0 +1,281 @@
+# The nucleus: each pivot is the entry of least (row count − 1)·(column count − 1) among the few
+# shortest rows and columns, of those that pass the threshold in their column.
+
+cdef int SEARCHED_LINES = 4  # looking further finds little less fill
+cdef double CANCELLED = 1e-14  # what is left of a difference of entries near 1
+cdef double WORK_BETWEEN_POLLS = 1e6
+
+
+cdef struct Choice:
+    index_t row, candidate
+    double cost, share
+
+
+cdef int take_buckets(Arena* arena, Buckets* buckets, index_t size) except -1 nogil:
+    buckets.size = size
+    buckets.following = take_indices(arena, 2 * <offset_t>size + 1)
+    buckets.preceding = take_indices(arena, 2 * <offset_t>size + 1)
+    return 0
+
+
+cdef void empty_buckets(Buckets* buckets, index_t largest_count) noexcept nogil:
+    cdef index_t node
+    for node in range(buckets.size, buckets.size + largest_count + 1):
+        buckets.following[node] = buckets.preceding[node] = node
+
+
+cdef inline void link(Buckets* buckets, index_t node, index_t count) noexcept nogil:
+    cdef index_t head = buckets.size + count, first = buckets.following[head]
+    buckets.following[node], buckets.preceding[node] = first, head
+    buckets.following[head] = buckets.preceding[first] = node
+
+
+cdef inline void unlink_node(Buckets* buckets, index_t node) noexcept nogil:
+    """Harmless on a node that was unlinked before."""
+    cdef index_t after = buckets.following[node], before = buckets.preceding[node]
+    buckets.following[before], buckets.preceding[after] = after, before
+    buckets.following[node] = buckets.preceding[node] = node
+
+
+cdef int eliminate_nucleus(Elimination* e, Watch watch) except -1 nogil:
+    cdef index_t longest = load_nucleus(e)
+    cdef double next_poll = 0
+    cdef Choice choice
+    while e.active_columns:
+        if e.work >= next_poll:
+            check_watch(watch)
+            next_poll = e.work + WORK_BETWEEN_POLLS
+        if has_filled_in(e):
+            return eliminate_dense(e, watch)
+        choice = choose_pivot(e, longest)
+        if choice.row < 0:  # only entries that are not numbers are left
+            break
+        eliminate_pivot(e, choice.row, choice.candidate)
+    return 0
+
+
+cdef index_t load_nucleus(Elimination* e) except -1 nogil:
+    """Returns the most entries that a row or column can come to have."""
+    cdef Columns a = e.matrix
+    cdef index_t c, i, longest
+    cdef offset_t p
+    e.active_rows = e.active_columns = e.active_entries = 0
+    for c in range(e.count):
+        if e.candidate_slot[c] != ACTIVE:
+            e.columns.line[c].room = 0
+        elif e.columns.line[c].room == 0:
+            e.candidate_slot[c] = REJECTED
+        else:
+            e.active_columns += 1
+            e.active_entries += e.columns.line[c].room
+            e.columns.line[c].room += 4
+    if e.active_columns == 0:
+        return 0
+    lay_out(&e.columns, e.count)
+    longest = max(e.active_columns, a.rows - e.rank)
+    empty_buckets(&e.column_buckets, longest)
+    empty_buckets(&e.row_buckets, longest)
+    for i in range(a.rows):
+        if e.row_slot[i] == ACTIVE and e.row_count[i]:
+            link(&e.row_buckets, i, e.row_count[i])
+            e.active_rows += 1
+    for c in range(e.count - 1, -1, -1):
+        if e.candidate_slot[c] == ACTIVE:
+            e.largest[c] = 0
+            for p in range(a.start[e.candidates[c]], a.start[e.candidates[c] + 1]):
+                if e.row_slot[a.row[p]] == ACTIVE:
+                    put(&e.columns, c, a.row[p], a.value[p])
+                    e.largest[c] = max(e.largest[c], fabs(a.value[p]))
+            if e.largest[c] < e.least_pivot:
+                reject(e, c)
+            else:
+                link(&e.column_buckets, c, e.columns.line[c].count)
+    return longest
+
+
+cdef inline void file_row(Elimination* e, index_t i) noexcept nogil:
+    unlink_node(&e.row_buckets, i)
+    if e.row_count[i]:
+        link(&e.row_buckets, i, e.row_count[i])
+    else:
+        e.active_rows -= 1
+
+
+cdef void reject(Elimination* e, index_t c) noexcept nogil:
+    cdef Line column = e.columns.line[c]
+    cdef offset_t p
+    cdef index_t i
+    e.candidate_slot[c] = REJECTED
+    e.active_columns -= 1
+    e.active_entries -= column.count
+    for p in range(column.start, column.start + column.count):
+        i = e.columns.index[p]
+        e.row_count[i] -= 1
+        if e.multiplier[i] == 0:  # the rows of the pivot column are filed when the pivot is done
+            file_row(e, i)
+
+
+cdef inline bint consider(Elimination* e, Choice* best, index_t i, index_t c, double cost, double size) noexcept nogil:
+    """Whether the entry may be a pivot. Of equal costs, the larger share of its column wins."""
+    if size < e.threshold * e.largest[c] or size < e.least_pivot:
+        return False
+    if cost < best.cost or size > best.share * e.largest[c]:
+        best[0] = Choice(i, c, cost, size / e.largest[c])
+    return True
+
+
+cdef inline void search_column(Elimination* e, index_t c, Choice* best) noexcept nogil:
+    cdef Line column = e.columns.line[c]
+    cdef offset_t p
+    cdef double cost
+    for p in range(column.start, column.start + column.count):
+        cost = (column.count - 1.0) * (e.row_count[e.columns.index[p]] - 1.0)
+        if cost <= best.cost:
+            consider(e, best, e.columns.index[p], c, cost, fabs(e.columns.value[p]))
+
+
+cdef inline offset_t find(const Lines* lines, index_t s, index_t index) noexcept nogil:
+    cdef offset_t p = lines.line[s].start
+    while lines.index[p] != index:
+        p += 1
+    return p
+
+
+cdef inline void drop_inactive(Elimination* e, index_t i) noexcept nogil:
+    cdef index_t* pattern = e.rows.index + e.rows.line[i].start
+    cdef index_t q, kept = 0
+    if e.rows.line[i].count > e.row_count[i]:
+        for q in range(e.rows.line[i].count):
+            pattern[kept] = pattern[q]
+            kept += e.candidate_slot[pattern[q]] == ACTIVE
+        e.rows.line[i].count = kept
+
+
+cdef inline void search_row(Elimination* e, index_t i, Choice* best) noexcept nogil:
+    """A row with no possible pivot leaves its bucket until it changes, so that it is not searched again and again."""
+    cdef offset_t p
+    cdef index_t c
+    cdef double cost
+    cdef bint hopeful = False
+    drop_inactive(e, i)
+    for p in range(e.rows.line[i].start, e.rows.line[i].start + e.rows.line[i].count):
+        c = e.rows.index[p]
+        cost = (e.columns.line[c].count - 1.0) * (e.row_count[i] - 1.0)
+        if cost > best.cost or consider(e, best, i, c, cost, fabs(e.columns.value[find(&e.columns, c, i)])):
+            hopeful = True
+    if not hopeful:
+        unlink_node(&e.row_buckets, i)
+
+
+cdef Choice choose_pivot(Elimination* e, index_t longest) noexcept nogil:
+    cdef Choice best = Choice(-1, -1, INFINITY, 0)
+    cdef index_t count, node, after
+    cdef int searched = 0
+    for count in range(1, longest + 1):
+        node = e.column_buckets.following[e.room + count]
+        while node < e.room:
+            search_column(e, node, &best)
+            searched += 1
+            if searched >= SEARCHED_LINES or best.cost <= (count - 1.0) * (count - 1.0):
+                return best
+            node = e.column_buckets.following[node]
+        node = e.row_buckets.following[e.room + count]
+        while node < e.room:
+            after = e.row_buckets.following[node]
+            search_row(e, node, &best)
+            searched += best.row >= 0
+            if searched >= SEARCHED_LINES or best.cost <= count * (count - 1.0):
+                return best
+            node = after
+    return best
+
+
+cdef inline double extract(Lines* columns, index_t c, index_t i) noexcept nogil:
+    cdef offset_t p = find(columns, c, i), last = columns.line[c].start + columns.line[c].count - 1
+    cdef double value = columns.value[p]
+    columns.index[p], columns.value[p] = columns.index[last], columns.value[last]
+    columns.line[c].count -= 1
+    return value
+
+
+cdef int eliminate_pivot(Elimination* e, index_t pivot_row, index_t pivot_column) except -1 nogil:
+    cdef double pivot = extract(&e.columns, pivot_column, pivot_row), factor
+    cdef Line column = e.columns.line[pivot_column]
+    cdef index_t q, i, c
+    cdef const Entry* multipliers
+    record_pivot(e, pivot_row, pivot_column, pivot)
+    unlink_node(&e.column_buckets, pivot_column)
+    unlink_node(&e.row_buckets, pivot_row)
+    e.active_rows -= 1
+    e.active_columns -= 1
+    e.active_entries -= column.count + e.row_count[pivot_row]
+    reserve_entries(e, column.count + e.row_count[pivot_row])
+    multipliers = e.entries + e.entry_count
+    for q in range(column.count):
+        i = e.columns.index[column.start + q]
+        e.multiplier[i] = e.columns.value[column.start + q] / pivot
+        e.place[i] = q
+        e.row_count[i] -= 1
+        record_entry(e, i, pivot_column, e.multiplier[i])
+    for q in range(e.rows.line[pivot_row].count):
+        c = e.rows.index[e.rows.line[pivot_row].start + q]
+        if e.candidate_slot[c] == ACTIVE:
+            factor = extract(&e.columns, c, pivot_row)
+            record_entry(e, pivot_row, c, factor)
+            update_column(e, c, factor, multipliers, column.count)
+    for q in range(column.count):
+        e.multiplier[multipliers[q].row] = 0
+        file_row(e, multipliers[q].row)
+    return 0
+
+
+cdef inline void drop_from_row(Elimination* e, index_t i, index_t c) noexcept nogil:
+    cdef Line* row = &e.rows.line[i]
+    cdef offset_t p = find(&e.rows, i, c)
+    row.count -= 1
+    e.rows.index[p] = e.rows.index[row.start + row.count]
+    e.row_count[i] -= 1
+
+
+cdef inline int update_column(Elimination* e, index_t c, double factor, const Entry* multipliers,
+                              index_t count) except -1 nogil:
+    """Subtract `factor` times the multipliers from column c."""
+    cdef Line* column = &e.columns.line[c]
+    cdef index_t* index = e.columns.index + column.start
+    cdef double* value = e.columns.value + column.start
+    cdef const double* multiplier = e.multiplier
+    cdef index_t q, i, kept = 0, fill = count, before = column.count
+    cdef double entry, largest = 0
+    for q in range(before):
+        i, entry = index[q], value[q]
+        if multiplier[i] != 0:
+            entry -= factor * multiplier[i]
+            e.met[e.place[i]] = True
+            fill -= 1
+            if fabs(entry) < CANCELLED:
+                drop_from_row(e, i, c)
+                continue
+        index[kept], value[kept] = i, entry
+        kept += 1
+        largest = max(largest, fabs(entry))
+    column.count = kept
+    make_room(&e.columns, c, fill)
+    for q in range(count):
+        entry = -factor * multipliers[q].value
+        if not e.met[q] and fabs(entry) >= CANCELLED:
+            i = multipliers[q].row
+            put(&e.columns, c, i, entry)
+            largest = max(largest, fabs(entry))
+            make_room(&e.rows, i, 1)
+            put_index(&e.rows, i, c)
+            e.row_count[i] += 1
+        e.met[q] = False
+    e.work += before + count + 10
+    e.active_entries += column.count - before
+    e.largest[c] = largest
+    unlink_node(&e.column_buckets, c)
+    if largest >= e.least_pivot:
+        link(&e.column_buckets, c, column.count)
+    else:
+        reject(e, c)
+    return 0

@@ -1,0 +1,197 @@
+# Purification: from a complementary pair (v, z) to a basis that is optimal for it, one variable a move.
+#
+# A nonbasic variable between its bounds has the status FREE. A dual move takes one basic variable's
+# reduced cost to zero along its row of the tableau; a primal move takes one FREE variable to a bound
+# along its column. If another variable blocks the move, the two change places. Either way there is
+# one variable fewer to move, so nothing can cycle, and complementarity is kept throughout.
+
+cdef double CHOICE_PIVOT = 1e-4  # a column that adds less is left out; a move brings it in if it is needed
+cdef double MOVE_PIVOT = 1e-7  # smaller entries block no move: the little they break is left to the clean-up
+cdef double FAR = 1e6  # times a variable's own size: a move so long would cost the others their digits
+cdef enum:
+    EXPONENTS = 2048  # of a double
+
+
+cdef index_t list_by_weight(Tableau t, const double* weight) noexcept nogil:
+    """The FREE variables, by falling power of two of their weights."""
+    cdef index_t place[EXPONENTS]
+    cdef index_t k, count = 0, power
+    memset(place, 0, sizeof(place))
+    for k in range(t.total):
+        if t.status[k] == FREE:
+            place[exponent(weight[k])] += 1
+    for power in range(EXPONENTS - 1, -1, -1):
+        place[power], count = count, count + place[power]
+    for k in range(t.total):
+        if t.status[k] == FREE:
+            t.candidates[place[exponent(weight[k])]] = k
+            place[exponent(weight[k])] += 1
+    return count
+
+
+cdef inline index_t exponent(double number) noexcept nogil:
+    cdef uint64_t bits
+    memcpy(&bits, &number, sizeof(bits))
+    return (bits >> 52) % EXPONENTS
+
+
+cdef int choose_first_basis(Tableau t, const double* weight) except -1 nogil:
+    """As many FREE variables as are independent, and logicals in the rows that they leave."""
+    cdef index_t k
+    factorise_candidates(t, list_by_weight(t, weight), CHOICE_PIVOT)
+    for k in range(t.total):
+        if t.status[k] == BASIC:
+            t.slack[k] = primal_tolerance(t, k, fabs(t.value[k]))
+        else:
+            t.slack[k] = dual_tolerance(t, k, fabs(t.cost[k]))
+    return 0
+
+
+cdef inline int renew_factor(Tableau t) except -1 nogil:
+    return factorise_candidates(t, list_basics(t), SINGULAR_PIVOT)
+
+
+cdef inline bint can_pivot(Tableau t, double pivot) except -1 nogil:
+    """False if the factors were too worn to agree on the pivot. They are then new, and the move starts again."""
+    if t.factor.updates == 0 or is_trustworthy(t, pivot):
+        return True
+    renew_factor(t)
+    return False
+
+
+cdef int purify_duals(Tableau t) except -1 nogil:
+    cdef index_t k
+    for k in range(t.n, t.total):
+        if t.status[k] == BASIC and t.dual[k] != 0:
+            t.dual_moves += 1
+            while t.status[k] == BASIC and not try_dual_move(t, k):
+                pass
+    return 0
+
+
+cdef bint try_dual_move(Tableau t, index_t k) except -1 nogil:
+    cdef double direction = copysign(1, t.dual[k]), limit = fabs(t.dual[k])
+    cdef Breakpoint* block
+    check_watch(t.watch)
+    t.factor.solve_row(k, &t.multipliers)
+    compute_row(t)
+    block = first_breakpoint(t, list_dual_breakpoints(t, direction, MOVE_PIVOT, limit), limit)
+    if block == NULL:
+        move_dual(t, k, t.dual[k])
+        return True
+    t.factor.prepare_entry(block.variable)
+    if not can_pivot(t, block.pivot):
+        return False
+    move_dual(t, k, direction * step_to(block))
+    exchange(t, k, nearer_side(t, k), block.variable, block.pivot)
+    if t.factor.is_worn():
+        renew_factor(t)
+    return True
+
+
+cdef inline double edge_cost(Tableau t, index_t k, double* size) noexcept nogil:
+    """The cost of raising k by 1 along `column`: its reduced cost, free of what updates have gathered."""
+    cdef double total = t.cost[k], term
+    cdef index_t q
+    size[0] = fabs(total)
+    for q in range(t.column.count):
+        term = t.cost[t.column.index[q]] * t.column.value[q]
+        total -= term
+        size[0] += fabs(term)
+    return total
+
+
+cdef struct Move:
+    double direction, step
+    Breakpoint block  # its variable is −1 if the moving variable reaches its own bound
+
+
+cdef Move plan_move(Tableau t, index_t k, double direction, double least_pivot) noexcept nogil:
+    """How far nonbasic k can go along `column`."""
+    cdef Move move
+    cdef Breakpoint* block
+    move.direction = direction
+    move.step = t.upper[k] - t.value[k] if direction > 0 else t.value[k] - t.lower[k]
+    move.block = Breakpoint(-1, 0, 0, 0, 0)
+    block = first_breakpoint(t, list_primal_breakpoints(t, direction, least_pivot, move.step), move.step)
+    if block != NULL:
+        move.step, move.block = step_to(block), block[0]
+    return move
+
+
+cdef inline code_t side_reached(double direction) noexcept nogil:
+    return AT_UPPER if direction > 0 else AT_LOWER
+
+
+cdef index_t purify_values(Tableau t, const double* weight, bint descending) except -2 nogil:
+    """Returns −1, or if `descending` a variable whose column improves the objective without end."""
+    cdef index_t count = list_by_weight(t, weight), c, k
+    cdef index_t* order = take_indices(&t.arena, count)
+    cdef int outcome
+    memcpy(order, t.candidates, count * sizeof(index_t))
+    for c in range(count - 1, -1, -1):
+        t.primal_moves += 1
+        outcome = RETRY
+        while outcome == RETRY and t.status[order[c]] == FREE:
+            outcome = try_primal_move(t, order[c], descending)
+        if outcome == UNBOUNDED:
+            return order[c]
+    for k in range(t.total):
+        if t.status[k] == FREE:  # a factorisation found it dependent
+            rest_at(t, k, nearer_side(t, k))
+    return -1
+
+
+cdef int try_primal_move(Tableau t, index_t k, bint descending) except -1 nogil:
+    cdef double size, slope, far = FAR * (1 + fabs(t.value[k]))
+    cdef Move move, other
+    cdef bint level
+    check_watch(t.watch)
+    t.factor.solve_column(k, &t.column)
+    slope = edge_cost(t, k, &size)
+    level = fabs(slope) <= dual_tolerance(t, k, size)
+    if level:
+        slope = 1 if nearer_side(t, k) == AT_LOWER else -1
+    move = plan_move(t, k, -copysign(1, slope), MOVE_PIVOT)
+    if descending and not level:
+        if move.step == INFINITY:
+            move = plan_move(t, k, move.direction, SINGULAR_PIVOT)
+        if move.step == INFINITY:
+            store_primal_ray(t, k, move.direction)
+            return UNBOUNDED
+    elif move.step > far:
+        other = plan_move(t, k, -move.direction, MOVE_PIVOT)
+        if other.step < move.step:
+            move = other
+        if move.step > far and t.lower[k] == -INFINITY and t.upper[k] == INFINITY and move.step > fabs(t.value[k]):
+            move_primal(t, k, -t.value[k])
+            return DONE
+    return make_primal_move(t, k, &move)
+
+
+cdef int make_primal_move(Tableau t, index_t k, const Move* move) except -1 nogil:
+    if move.block.variable < 0:
+        move_primal(t, k, move.direction * move.step)
+        rest_at(t, k, side_reached(move.direction))
+        t.dual[k] = 0
+        return DONE
+    t.factor.prepare_exit(move.block.variable)
+    if not can_pivot(t, move.block.pivot):
+        return RETRY
+    move_primal(t, k, move.direction * move.step)
+    exchange(t, move.block.variable, side_reached(-move.direction * move.block.pivot), k, move.block.pivot)
+    if t.factor.is_worn():
+        renew_factor(t)
+    return DONE
+
+
+cdef int store_primal_ray(Tableau t, index_t k, double direction) except -1 with gil:
+    t.ray = np.zeros(t.n)
+    cdef double[::1] ray = t.ray
+    cdef index_t q
+    if k < t.n:
+        ray[k] = direction
+    for q in range(t.column.count):
+        if t.column.index[q] < t.n:
+            ray[t.column.index[q]] = -direction * t.column.value[q]
+    return 0

@@ -1,0 +1,1 @@
+"""Phase III: from an interior optimum, or from any basis, to an optimal vertex."""

@@ -1,0 +1,76 @@
+"""Seeded linear programs, and what HiGHS says of them."""
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+
+from karmarkar_sparse.interior import InteriorPoint
+from karmarkar_sparse.lp import LinearProgram, Matrix
+
+
+def as_matrix(entries):
+    a = sp.csc_array(entries, dtype=float)
+    a.eliminate_zeros()
+    a.sort_indices()
+    return Matrix(*a.shape, a.indptr.astype(np.int64), a.indices.astype(np.int32), a.data)
+
+
+def as_sparse(matrix):
+    return sp.csc_array((matrix.value, matrix.row, matrix.start), shape=(matrix.rows, matrix.cols))
+
+
+def with_logicals(matrix):
+    return sp.hstack([as_sparse(matrix), -sp.eye_array(matrix.rows)], format="csc")
+
+
+def program(entries, cost, lower, upper):
+    return LinearProgram(as_matrix(entries), *(np.array(vector, float) for vector in (cost, lower, upper)))
+
+
+def solvable(seed, rows=None, cols=None, density=None):
+    """Degenerate on both sides, with dependent, empty and free rows, and fixed, boxed and free columns."""
+    rng = np.random.default_rng(seed)
+    m = rng.integers(0, 14) if rows is None else rows
+    n = rng.integers(0, 18) if cols is None else cols
+    a = rng.integers(-3, 4, (m, n)) * (rng.random((m, n)) < (density or rng.uniform(0.15, 0.9)))
+    if m > 2 and rng.random() < 0.5:
+        a[-1] = a[0] - a[1]
+    if n > 1 and rng.random() < 0.5:
+        a[:, -1] = -a[:, 0]
+    x = rng.integers(-2, 3, n).astype(float)
+    values = np.r_[x, a @ x]
+    below, above = rng.choice([0, 0, 0, 1, 3, np.inf, np.inf], (2, n + m))
+    duals = rng.integers(0, 3, n + m) * (below == 0) - rng.integers(0, 3, n + m) * (above == 0)
+    duals = duals * (rng.random(n + m) < rng.uniform(0.2, 1.5))
+    return program(a, duals[:n] + a.T @ duals[n:], values - below, values + above)
+
+
+def arbitrary(seed):
+    """Solvable, infeasible or unbounded."""
+    lp = solvable(seed)
+    rng = np.random.default_rng([seed, 1])
+    shift = rng.integers(-2, 3, len(lp.lower)) * (rng.random(len(lp.lower)) < rng.choice([0, 0.3]))
+    return LinearProgram(lp.matrix, lp.cost + rng.integers(-1, 2, len(lp.cost)), lp.lower + shift, lp.upper + shift)
+
+
+def interior_point(lp):
+    """HiGHS's interior optimum, without crossover."""
+    m, n = lp.matrix.rows, lp.matrix.cols
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_, model.col_cost_ = m, n, lp.cost
+    model.col_lower_, model.col_upper_ = lp.lower[:n], lp.upper[:n]
+    model.row_lower_, model.row_upper_ = lp.lower[n:], lp.upper[n:]
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = lp.matrix[2:]
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "solver": "ipx", "run_crossover": "off", "presolve": "off"}.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(model)
+    highs.run()
+    solution = highs.getSolution()
+    x, y = (
+        np.array(v) if len(v) == size else np.zeros(size)
+        for v, size in ((solution.col_value, n), (solution.row_dual, m))
+    )
+    values = lp.variables(x)
+    distance = np.maximum(np.minimum(values - lp.lower, lp.upper - values), 0)
+    return InteriorPoint(values, y, distance / np.maximum(abs(lp.reduced_costs(y)), 1e-9))
