@@ -1,0 +1,46 @@
+# Large updates through SciPy's BLAS.
+
+ctypedef void (*dgemm_t)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*,
+                         int*) noexcept nogil
+
+# Importing SciPy's BLAS takes a few tenths of a second, which a cheaper factor would not win back.
+cdef double BLAS_FACTOR_FLOPS = 1e8
+cdef enum:
+    BLAS_LEAST_SIDE = 12  # a thinner product spends its time in BLAS's own packing
+    BLAS_ROWS = 256  # per call, so that the product is still in cache when it is scattered
+
+
+cdef dgemm_t find_dgemm() except NULL:
+    # A cimport would load scipy.linalg with this module, for every problem.
+    from scipy.linalg import cython_blas
+    capsule = cython_blas.__pyx_capi__["dgemm"]
+    return <dgemm_t>PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+
+
+cdef inline offset_t blas_size(offset_t widest) noexcept nogil:
+    return packed_size(widest) + widest * BLAS_ROWS
+
+
+cdef void update_by_blas(dgemm_t dgemm, const Product* p, double* scaled) noexcept nogil:
+    cdef int columns = p.columns, depth = p.depth, height, first = 0, i, j, k
+    cdef double* product = scaled + columns * depth
+    cdef double* target
+    cdef double one = 1, zero = 0
+    cdef bint contiguous = p.rows[columns - 1] - p.rows[0] == columns - 1
+    for j in range(columns):
+        for k in range(depth):
+            scaled[j * depth + k] = p.source[j * depth + k] * p.pivot[k]
+    while first < p.height:
+        height = min(p.height - first, <int>BLAS_ROWS)
+        dgemm(b"T", b"N", &columns, &height, &depth, &one, scaled, &depth, p.source + <offset_t>first * depth, &depth,
+              &zero, product, &columns)
+        for i in range(height):
+            target = p.target + p.position[p.rows[first + i]] * p.target_width
+            if contiguous:
+                target += p.rows[0] - p.target_first
+                for j in range(columns):
+                    target[j] -= product[i * columns + j]
+            else:
+                for j in range(columns):
+                    target[p.rows[j] - p.target_first] -= product[i * columns + j]
+        first += height

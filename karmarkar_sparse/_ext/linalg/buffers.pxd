@@ -1,0 +1,42 @@
+"""Uninitialised buffers that live as long as the list that owns them."""
+
+from cpython.bytearray cimport PyByteArray_AS_STRING, PyByteArray_FromStringAndSize
+
+from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+
+
+cdef enum:
+    CACHE_LINE = 64
+    HUGE_BUFFER = 1 << 22  # from here on NumPy asks for huge pages; below, a bytearray is ten times quicker to make
+
+
+cdef inline void* reserve(list owner, offset_t size) except NULL:
+    cdef unsigned char[::1] view
+    cdef size_t address
+    if size < HUGE_BUFFER:
+        buffer = PyByteArray_FromStringAndSize(NULL, size + CACHE_LINE)
+        address = <size_t>PyByteArray_AS_STRING(buffer)
+    else:
+        import numpy
+        view = buffer = numpy.empty(size + CACHE_LINE, numpy.uint8)
+        address = <size_t>&view[0]
+    owner.append(buffer)
+    return <void*>((address + CACHE_LINE - 1) & ~(<size_t>CACHE_LINE - 1))
+
+
+cdef inline index_t* new_indices(list owner, offset_t count) except NULL:
+    return <index_t*>reserve(owner, count * sizeof(index_t))
+
+
+cdef inline offset_t* new_offsets(list owner, offset_t count) except NULL:
+    return <offset_t*>reserve(owner, count * sizeof(offset_t))
+
+
+cdef inline double* new_doubles(list owner, offset_t count) except NULL:
+    return <double*>reserve(owner, count * sizeof(double))
+
+
+cdef inline void fill(index_t* items, offset_t count, index_t value) noexcept nogil:
+    cdef offset_t i
+    for i in range(count):
+        items[i] = value

@@ -1,0 +1,156 @@
+# The numerical factorisation: clear L, copy K in, eliminate the thin columns, and then the panels, left-looking.
+#
+# Workers claim whole groups, and then the top's panels one by one, in order. A panel takes its descendants' updates in
+# order and waits only for one that is not finished, so the panels of a large front overlap like a pipeline.
+
+cdef enum:
+    CHUNK = 1 << 16  # entries that a worker clears or copies at a time
+    WORK_PER_POLL = 1 << 22  # multiplications between two looks at the clock
+    UPDATE_OVERHEAD = 256  # in multiplications
+    # With less work than this for each of the top's panels, handing them from core to core costs more than it saves.
+    PIPELINE_FLOPS = 100_000
+
+cdef struct Factorisation:
+    Plan* plan
+    void* symbolic
+    void* watch
+    const double* values
+    offset_t next_chunk, chunks_done, next_task, repaired, stopped
+
+
+cdef offset_t factorise_all(Plan* plan, Symbolic symbolic, const double* values, Team team, Watch watch) noexcept nogil:
+    cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, values, 0, 0, 0, 0, 0)
+    plan.passes += 1
+    run(plan, team, assemble, &job)
+    if not job.stopped:
+        eliminate_thin(&job, symbolic)
+    if not job.stopped:
+        run(plan, team, eliminate_panels, &job)
+    return -1 if job.stopped else job.repaired
+
+
+cdef bint must_stop(Factorisation* job) noexcept nogil:
+    if job.watch != <void*>None and (<Watch>job.watch).stopped():
+        store(&job.stopped, True)
+    return load(&job.stopped)
+
+
+cdef void assemble(void* argument, int worker, int workers) noexcept nogil:
+    cdef Factorisation* job = <Factorisation*>argument
+    cdef offset_t stored = (<Symbolic>job.symbolic).stored, entries = (<Symbolic>job.symbolic).entries
+    cdef offset_t clearings = (stored + CHUNK - 1) // CHUNK, chunk, first
+    while True:
+        chunk = fetch_add(&job.next_chunk, 1)
+        if chunk < clearings:
+            first = chunk * CHUNK
+            memset(job.plan.numbers.values + first, 0, min(stored - first, <offset_t>CHUNK) * sizeof(double))
+            fetch_add(&job.chunks_done, 1)
+        else:
+            first = (chunk - clearings) * CHUNK
+            if first >= entries:
+                return
+            wait_until(&job.chunks_done, clearings)
+            copy_entries(<Symbolic>job.symbolic, job.values, first, min(first + CHUNK, entries), job.plan.numbers.values)
+        if must_stop(job):
+            return
+
+
+cdef void copy_entries(Symbolic s, const double* values, offset_t first, offset_t end, double* factor) noexcept nogil:
+    cdef const uint32_t* place = s.place
+    cdef offset_t p
+    if s.place_high == NULL:
+        for p in range(first, end):
+            factor[place[p]] = values[p]
+    else:
+        for p in range(first, end):
+            factor[(<offset_t>s.place_high[p] << 32) + place[p]] = values[p]
+
+
+cdef void eliminate_thin(Factorisation* job, Symbolic s) noexcept nogil:
+    cdef Plan* plan = job.plan
+    cdef const uint32_t* target = s.thin_target
+    cdef index_t j, g
+    cdef unsigned mode
+    for j in range(plan.size):
+        plan.numbers.scale[j] = fabs(job.values[s.diagonal[j]])
+    for g in range(plan.group_count):
+        mode = flush_subnormals()
+        target = plan.kernels.factor_thin(&plan.numbers, plan.nodes + plan.groups[g].first,
+                                          plan.nodes + plan.groups[g].panels, target, &job.repaired)
+        restore_subnormals(mode)
+        if g and must_stop(job):
+            return
+
+
+cdef void eliminate_panels(void* argument, int worker, int workers) noexcept nogil:
+    cdef Factorisation* job = <Factorisation*>argument
+    cdef Plan* plan = job.plan
+    cdef offset_t task, first, end, repaired = 0, work = 0
+    cdef bint pipelined = (<Symbolic>job.symbolic).flops > <double>PIPELINE_FLOPS * (plan.node_count - plan.top)
+    cdef unsigned mode = flush_subnormals()
+    while worker < plan.workers and not load(&job.stopped):
+        task = fetch_add(&job.next_task, 1)
+        if task < plan.group_count:
+            first, end = plan.groups[task].panels, plan.groups[task].end
+        else:
+            first = plan.top + task - plan.group_count
+            end = first + 1 if pipelined else plan.node_count
+            if first >= plan.node_count or (first > plan.top and not pipelined):
+                break
+        while first < end and eliminate_panel(job, first, &plan.spaces[worker], &repaired, &work):
+            first += 1
+    restore_subnormals(mode)
+    fetch_add(&job.repaired, repaired)
+
+
+cdef inline bint await_source(Factorisation* job, index_t source) noexcept nogil:
+    cdef offset_t turn = 0
+    while load(&job.plan.finished[source]) != job.plan.passes:
+        relax(turn)
+        turn += 1
+        if turn % 1024 == 0 and must_stop(job):
+            return False
+    return True
+
+
+cdef bint eliminate_panel(Factorisation* job, index_t k, Workspace* space, offset_t* repaired,
+                          offset_t* work) noexcept nogil:
+    """False if stopped."""
+    cdef Plan* plan = job.plan
+    cdef const Node* node = &plan.nodes[k]
+    cdef const index_t* rows = plan.numbers.rows + node.rows
+    cdef Product product
+    cdef offset_t u
+    cdef index_t i
+    product.target, product.position = plan.numbers.values + node.values, space.position
+    product.target_first, product.target_width = node.first, node.width
+    if plan.update_start[k] < plan.update_start[k + 1]:
+        for i in range(node.width):
+            space.position[node.first + i] = i
+        for i in range(node.below):
+            space.position[rows[i]] = node.width + i
+    for u in range(plan.update_start[k], plan.update_start[k + 1]):
+        if not await_source(job, plan.updates[u].source):
+            return False
+        apply_update(plan, &plan.updates[u], &product, space.packed)
+        work[0] += <offset_t>product.height * product.columns * (product.depth + 8) + UPDATE_OVERHEAD
+        if work[0] > WORK_PER_POLL:
+            work[0] = 0
+            if must_stop(job):
+                return False
+    plan.kernels.factor_panel(&plan.numbers, node, space.packed, repaired)
+    work[0] += <offset_t>node.width * node.width * node.below
+    store(&plan.finished[k], plan.passes)
+    return True
+
+
+cdef inline void apply_update(Plan* plan, const Update* update, Product* product, double* packed) noexcept nogil:
+    cdef const Node* source = &plan.nodes[update.source]
+    product.source = plan.numbers.values + source.values + <offset_t>(source.width + update.start) * source.width
+    product.pivot = plan.numbers.pivot + source.first
+    product.rows = plan.numbers.rows + source.rows + update.start
+    product.height, product.columns, product.depth = source.below - update.start, update.count, source.width
+    if plan.dgemm != NULL and min(product.columns, product.depth) >= BLAS_LEAST_SIDE:
+        update_by_blas(plan.dgemm, product, packed)
+    else:
+        plan.kernels.update(product, packed)

@@ -1,0 +1,33 @@
+/* Where the entries of L lie.
+
+   Columns are grouped in nodes. A node of width w with m rows under its diagonal block is a dense (w + m) × w matrix
+   stored by rows: scattering an update over rows then costs nothing, and a solve reads memory in one stream. */
+#ifndef KS_LAYOUT_H
+#define KS_LAYOUT_H
+#include <stdint.h>
+
+/* A multiple of every kernel's tile width. A packed square of this size stays in the second-level cache. */
+#define KS_WIDEST 192
+/* The most entries under the diagonal of a thin column. */
+#define KS_THIN_MOST 16
+
+typedef struct {
+    int64_t values; /* where its block starts */
+    int64_t rows;   /* where the numbers of its m rows start */
+    int32_t first, width, below;
+    int32_t parent;
+} ks_node;
+
+/* Rows [from, from + count) of the source's m rows are columns of the node that this updates. */
+typedef struct { int32_t source, from, count; } ks_update;
+
+typedef struct {
+    const int32_t* rows;
+    double* values;
+    double* pivot;
+    double* inverse;     /* 1 / pivot */
+    double* scale;       /* |K[i,i]| */
+    const int8_t* sign;
+    double tiny_pivot, repaired_pivot;
+} ks_factor;
+#endif

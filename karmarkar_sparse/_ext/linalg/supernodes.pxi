@@ -1,0 +1,153 @@
+# From the elimination tree to nodes: which columns are thin, which share a panel, and in what order they all come.
+# A node is a connected piece of the tree and is named here by its top column, whose rows are the node's rows.
+
+cdef enum:
+    # A thin column's map takes 2·m·(m + 1) bytes. Small factors may spend this many entries on such maps,
+    THIN_ALLOWANCE = 1 << 18
+    THIN_SHARE = 4  # and large ones an entry for every so many nonzeros.
+    GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet
+    GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
+
+# The costs, in cycles over one factorisation and its solves, that decide whether a child joins its parent.
+cdef double NODE_CYCLES = 900
+cdef double ROW_CYCLES = 25
+cdef double SCATTER_CYCLES = 0.7
+cdef double ZERO_CYCLES = 5
+cdef double MULTIPLY_CYCLES = 0.1
+
+cdef struct Forest:
+    index_t size
+    const index_t* parent
+    const index_t* below
+    index_t* level  # a thin column's height in the tree; NONE for the others
+    index_t* top  # of each column's node
+    index_t* width  # by top
+    index_t* group  # by top
+    index_t* sequence  # the tops, in their final order
+    index_t* work  # 2·size + THIN_MOST + 2 entries
+    offset_t* load
+
+
+cdef index_t thin_limit(Forest* f, offset_t nonzeros) noexcept nogil:
+    cdef offset_t columns[THIN_MOST + 2]
+    cdef offset_t allowance = max(<offset_t>THIN_ALLOWANCE, nonzeros // THIN_SHARE)
+    cdef index_t j, below
+    memset(columns, 0, sizeof(columns))
+    for j in range(f.size):
+        columns[min(f.below[j], THIN_MOST + 1)] += 1
+    for below in range(1, THIN_MOST + 1):
+        allowance -= columns[below] * (below * (below + 1) // 2)
+        if allowance < 0:
+            return below - 1
+    return THIN_MOST
+
+
+cdef void find_thin(Forest* f, index_t limit) noexcept nogil:
+    """A column is thin if it and all its descendants are short."""
+    cdef index_t j, parent
+    fill(f.level, f.size, 0)
+    for j in range(f.size):
+        if f.below[j] > limit:
+            f.level[j] = NONE
+        parent = f.parent[j]
+        if parent != NONE and f.level[parent] != NONE:
+            f.level[parent] = NONE if f.level[j] == NONE else max(f.level[parent], f.level[j] + 1)
+
+
+cdef inline bint worth_joining(double width, double below, double joined_below) noexcept nogil:
+    """Whether a node should be padded with zeros to `joined_below` rows, to become part of its parent."""
+    cdef double zeros = width * (joined_below - below)
+    cdef double cost = zeros * (ZERO_CYCLES + MULTIPLY_CYCLES * (joined_below + below) / 2)
+    return cost <= NODE_CYCLES + below * (ROW_CYCLES + SCATTER_CYCLES * below / 2)
+
+
+cdef void find_panels(Forest* f) noexcept nogil:
+    """Join the columns that share their rows, then the nodes for which padding is cheaper than standing alone."""
+    cdef index_t j, parent, above
+    cdef index_t* heir = f.work  # the child that continues a column's node downwards
+    fill(f.width, f.size, 1)
+    fill(heir, f.size, NONE)
+    for j in range(f.size):
+        parent = f.parent[j]
+        if f.level[j] != NONE or parent == NONE or heir[parent] != NONE:
+            continue
+        if f.below[j] == f.below[parent] + 1 and f.width[j] < WIDEST:
+            heir[parent] = j
+            f.width[parent] += f.width[j]
+    for j in range(f.size - 1, -1, -1):
+        parent = f.parent[j]
+        f.top[j] = j
+        if f.level[j] != NONE or parent == NONE:
+            continue
+        above = f.top[parent]
+        if heir[parent] == j:
+            f.top[j] = above
+        elif f.width[j] + f.width[above] <= WIDEST:
+            if worth_joining(f.width[j], f.below[j], f.width[above] + f.below[above]):
+                f.top[j] = above
+                f.width[above] += f.width[j]
+
+
+cdef index_t find_groups(Forest* f, offset_t nonzeros) noexcept nogil:
+    """Pack whole subtrees into groups of like size. What is left above them, the top, gets the next number."""
+    cdef offset_t share = nonzeros // GROUP_SHARES, packed = 0
+    cdef index_t j, above, count = 1
+    if nonzeros < GROUPED_NONZEROS:
+        fill(f.group, f.size, 0)
+        return 1
+    memset(f.load, 0, f.size * sizeof(offset_t))
+    for j in range(f.size):
+        f.load[f.top[j]] += f.below[j] + 1
+        if f.top[j] == j and f.parent[j] != NONE:
+            f.load[f.top[f.parent[j]]] += f.load[j]
+    for j in range(f.size - 1, -1, -1):
+        if f.top[j] != j:
+            continue
+        above = NONE if f.parent[j] == NONE else f.group[f.top[f.parent[j]]]
+        if above != NONE or (f.load[j] > share and f.level[j] == NONE):
+            f.group[j] = above
+            continue
+        if packed and packed + f.load[j] > share:
+            count, packed = count + 1, 0
+        packed += f.load[j]
+        f.group[j] = count - 1
+    for j in range(f.size):
+        if f.top[j] == j and f.group[j] == NONE:
+            f.group[j] = count
+    return count
+
+
+cdef void sort_by(const index_t* key, index_t keys, const index_t* items, index_t count, index_t* result,
+                  index_t* cursor) noexcept nogil:
+    """A stable counting sort."""
+    cdef index_t k
+    fill(cursor, keys + 1, 0)
+    for k in range(count):
+        cursor[key[items[k]] + 1] += 1
+    for k in range(keys):
+        cursor[k + 1] += cursor[k]
+    for k in range(count):
+        result[cursor[key[items[k]]]] = items[k]
+        cursor[key[items[k]]] += 1
+
+
+cdef index_t arrange(Forest* f, index_t groups) noexcept nogil:
+    """Order the nodes by group, thin columns first, and count them.
+
+    Thin columns go by level and then length: neighbours are independent, and their loops' branches predictable.
+    """
+    cdef index_t* listed = f.work
+    cdef index_t* cursor = f.work + f.size
+    cdef index_t j, count = 0, levels = 0
+    for j in range(f.size):
+        listed[count] = j
+        count += f.level[j] != NONE
+        levels = max(levels, f.level[j] + 1)
+    sort_by(f.below, THIN_MOST + 1, listed, count, f.sequence, cursor)
+    sort_by(f.level, levels, f.sequence, count, listed, cursor)
+    for j in range(f.size):
+        if f.level[j] == NONE and f.top[j] == j:
+            listed[count] = j
+            count += 1
+    sort_by(f.group, groups + 1, listed, count, f.sequence, cursor)
+    return count

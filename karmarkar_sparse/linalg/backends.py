@@ -1,0 +1,26 @@
+"""Making a factor for an analysed pattern, with the back end asked for."""
+
+from karmarkar_sparse._ext.linalg.factor import Factor
+from karmarkar_sparse._ext.linalg.native import NativeFactor, workspace_bytes
+from karmarkar_sparse._ext.linalg.symbolic import Symbolic
+from karmarkar_sparse._ext.runtime.team import Team
+from karmarkar_sparse.arrays import Codes
+from karmarkar_sparse.linalg.analysis import Analysis
+from karmarkar_sparse.linalg.memory import require_memory
+
+
+def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team | None) -> Factor:
+    """`signs` are those of the pivots, +1 or -1 by row. Raises MemoryError if the factor would not fit."""
+    threads = 1 if team is None else team.size
+    return NativeFactor(shared_symbolic(analysis, threads), signs, threads)
+
+
+def shared_symbolic(analysis: Analysis, threads: int) -> Symbolic:
+    """The analysis's symbolic data, once it is known that one more factor fits beside it."""
+    symbolic = analysis.symbolic or Symbolic(analysis.elimination, int(analysis.start[-1]))
+    maps = symbolic.map_bytes() if analysis.symbolic is None else 0
+    require_memory(8 * symbolic.stored + workspace_bytes(symbolic, threads) + maps, analysis.nonzeros)
+    if analysis.symbolic is None:
+        symbolic.map_entries(analysis.start, analysis.row)
+        analysis.symbolic = symbolic
+    return symbolic

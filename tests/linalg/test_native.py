@@ -1,0 +1,39 @@
+"""What only the native back end promises: every kernel set, and the same bits for any threads."""
+
+import numpy as np
+import pytest
+
+from karmarkar_sparse._ext.linalg.native import INSTRUCTION_SETS, NativeFactor
+from karmarkar_sparse._ext.runtime.team import Team
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.linalg.backends import shared_symbolic
+from tests.linalg.matrices import SHAPES, analysed, backward_error, dense, normal, solved
+
+KERNELS = [*((name, False) for name in INSTRUCTION_SETS), ("portable", True)]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_kernel_set_solves_with_the_same_bits_on_any_threads(shape):
+    matrix = SHAPES[shape]()
+    analysis, signs, values = analysed(matrix)
+    sides = np.random.default_rng(1).standard_normal((6, matrix.shape[0]))
+    for instructions, blas in KERNELS:
+        answers = []
+        for threads in (1, 3):
+            with Team(threads) as team:
+                factor = NativeFactor(shared_symbolic(analysis, threads), signs, threads, instructions, blas)
+                assert factor.update(values, team, Watch()) == 0
+                answers.append(np.vstack([solved(factor, sides[:count], team) for count in (1, 3, 6)]))
+        assert backward_error(matrix, answers[0], np.vstack([sides[:1], sides[:3], sides])) < 1e-13
+        assert np.array_equal(*answers)
+
+
+@pytest.mark.parametrize(("instructions", "blas"), KERNELS)
+def test_every_remainder_of_a_tile(instructions, blas):
+    for size in range(1, 60):
+        for matrix in (dense(size), normal(3 * size, 4 * size, 4, seed=size)):
+            analysis, signs, values = analysed(matrix)
+            factor = NativeFactor(shared_symbolic(analysis, 1), signs, 1, instructions, blas)
+            sides = np.random.default_rng(size).standard_normal((1 + size % 4, matrix.shape[0]))
+            assert factor.update(values, None, Watch()) == 0
+            assert backward_error(matrix, solved(factor, sides), sides) < 1e-14
