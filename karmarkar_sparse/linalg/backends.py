@@ -6,13 +6,20 @@ from karmarkar_sparse._ext.linalg.symbolic import Symbolic
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse.arrays import Codes
 from karmarkar_sparse.linalg.analysis import Analysis
+from karmarkar_sparse.linalg.blas_threads import cover_new_libraries
 from karmarkar_sparse.linalg.memory import require_memory
 
 
 def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team | None) -> Factor:
     """`signs` are those of the pivots, +1 or -1 by row. Raises MemoryError if the factor would not fit."""
     threads = 1 if team is None else team.size
-    return NativeFactor(shared_symbolic(analysis, threads), signs, threads)
+    if linear_solver == "cholmod":
+        from karmarkar_sparse.linalg.cholmod import CholmodFactor
+
+        return CholmodFactor(analysis, signs)
+    factor = NativeFactor(shared_symbolic(analysis, threads), signs, threads)
+    cover_new_libraries()
+    return factor
 
 
 def shared_symbolic(analysis: Analysis, threads: int) -> Symbolic:

@@ -1,5 +1,11 @@
 """What the back ends share: K = L·D·Lᵀ for a symmetric quasi-definite K whose pivots' signs are known."""
 
+import numpy as np
+
+from cpython.buffer cimport PyBUF_READ, PyBUF_WRITE
+from cpython.memoryview cimport PyMemoryView_FromMemory
+from libc.math cimport NAN
+
 
 cdef class Factor:
     def __cinit__(self):
@@ -40,3 +46,46 @@ cdef class Factor:
                 self.solve(&vectors[first, 0], <int>min(vectors.shape[0] - first, <int>MOST_VECTORS), team)
                 first += MOST_VECTORS
         self.raise_pending()
+
+
+cdef class PythonFactor(Factor):
+    """A back end written in Python. It overrides `compute` and `apply_inverse`, which run with the GIL."""
+
+    cdef Watch watch
+
+    def __init__(self, str name, offset_t size, offset_t entries, offset_t nonzeros, double flops):
+        self.name, self.size, self.entries, self.nonzeros, self.flops = name, size, entries, nonzeros, flops
+
+    cdef offset_t factorise(self, const double* values, Team team, Watch watch) noexcept nogil:
+        if self.size == 0:
+            return 0
+        with gil:
+            self.watch = watch
+            try:
+                return self.compute(as_array(values, self.entries, PyBUF_READ), watch)
+            except BaseException as error:
+                self.keep(error)
+                return -1
+
+    cdef void solve(self, double* vectors, int count, Team team) noexcept nogil:
+        cdef offset_t i
+        if self.size == 0:
+            return
+        with gil:
+            try:
+                self.apply_inverse(as_array(vectors, count * self.size, PyBUF_WRITE).reshape(count, self.size))
+            except BaseException as error:
+                self.keep(error)
+                for i in range(count * self.size):
+                    vectors[i] = NAN
+
+    cdef void keep(self, error) noexcept:
+        # Python code can see Ctrl-C before the watch does.
+        if isinstance(error, KeyboardInterrupt) and self.watch is not None:
+            self.watch.interrupted = True
+        else:
+            self.error = error
+
+
+cdef as_array(const double* values, offset_t count, int access):
+    return np.frombuffer(PyMemoryView_FromMemory(<char*>values, count * sizeof(double), access))
