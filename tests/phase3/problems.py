@@ -53,6 +53,20 @@ def arbitrary(seed):
     return LinearProgram(lp.matrix, lp.cost + rng.integers(-1, 2, len(lp.cost)), lp.lower + shift, lp.upper + shift)
 
 
+def badly_scaled(lp, seed, orders=2):
+    rng = np.random.default_rng([seed, 2])
+    by_row, by_column = (10 ** rng.uniform(-orders, orders, size) for size in lp.matrix[:2])
+    entries = by_row[:, None] * as_sparse(lp.matrix).toarray() * by_column
+    factor = np.r_[1 / by_column, by_row]
+    return program(entries, lp.cost * by_column, lp.lower * factor, lp.upper * factor)
+
+
+def far_bounded(lp, seed):
+    """Half of the infinite bounds become ±1e10."""
+    far = np.random.default_rng([seed, 3]).choice([1e10, np.inf], (2, len(lp.lower)))
+    return LinearProgram(lp.matrix, lp.cost, np.maximum(lp.lower, -far[0]), np.minimum(lp.upper, far[1]))
+
+
 def interior_point(lp):
     """HiGHS's interior optimum, without crossover."""
     m, n = lp.matrix.rows, lp.matrix.cols

@@ -41,9 +41,9 @@ cdef int choose_first_basis(Tableau t, const double* weight) except -1 nogil:
     factorise_candidates(t, list_by_weight(t, weight), CHOICE_PIVOT)
     for k in range(t.total):
         if t.status[k] == BASIC:
-            t.slack[k] = primal_tolerance(t, k, fabs(t.value[k]))
+            t.slack[k] = tolerance_at(t, fabs(t.value[k]))
         else:
-            t.slack[k] = dual_tolerance(t, k, fabs(t.cost[k]))
+            t.slack[k] = tolerance_at(t, fabs(t.cost[k]))
     return 0
 
 
@@ -149,7 +149,7 @@ cdef int try_primal_move(Tableau t, index_t k, bint descending) except -1 nogil:
     check_watch(t.watch)
     t.factor.solve_column(k, &t.column)
     slope = edge_cost(t, k, &size)
-    level = fabs(slope) <= dual_tolerance(t, k, size)
+    level = fabs(slope) <= tolerance_at(t, size)
     if level:
         slope = 1 if nearer_side(t, k) == AT_LOWER else -1
     move = plan_move(t, k, -copysign(1, slope), MOVE_PIVOT)

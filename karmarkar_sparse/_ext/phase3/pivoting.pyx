@@ -9,7 +9,7 @@ import numpy as np
 
 cimport cython
 from libc.float cimport DBL_MIN
-from libc.math cimport INFINITY, copysign, fabs, ldexp
+from libc.math cimport INFINITY, copysign, fabs, fma, ldexp
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -28,10 +28,11 @@ cdef enum:
 cdef tuple STATUSES = (
     Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED, Status.ITERATION_LIMIT, Status.NUMERICAL_ERROR,
 )
-cdef double NEGLIGIBLE = 1e-13  # in a row of the tableau: the rounding of a sum of a few terms
 
 include "ratio.pxi"
 include "tableau.pxi"
+include "row.pxi"
+include "recompute.pxi"
 include "moves.pxi"
 include "simplex.pxi"
 include "dual_simplex.pxi"

@@ -7,10 +7,11 @@
 
 cdef double LEAST_PIVOT = 1e-9
 cdef double DOUBTFUL_PIVOT = 1e-6  # taken only when no other variable is left to try
-cdef double SHUNNED = 1e30  # the factor on the weight of a variable that waits for that
+cdef double SHUNNED = 1e30  # more than this is the weight of a variable that waits for that
 cdef int DEGENERATE_STREAK = 20
 cdef double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.1, LEAST_PERTURBATION = 4  # the last in tolerances
 cdef int ROUNDS = 40
+cdef int CARELESS_ROUNDS = 3  # the dual method, the primal and the dual again are all that exact arithmetic needs
 cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and the tolerance widens
 cdef double WIDENING = 1.5, WIDEST = 8
 cdef offset_t PIVOTS_PER_VARIABLE = 50, SPARE_PIVOTS = 10000  # far more than the method needs unless it is lost
@@ -105,7 +106,7 @@ cdef inline bint shun(Tableau t, index_t k) noexcept nogil:
     """Send k to the back of the queue. False if it came from there."""
     if t.weight[k] >= SHUNNED:
         return False
-    t.weight[k] *= SHUNNED
+    t.weight[k] = 2 * SHUNNED
     return True
 
 
@@ -131,6 +132,7 @@ cdef int optimise(Tableau t, offset_t pivot_limit) except -1 nogil:
     cdef int outcome = DONE, count
     cdef bint has_ray = False
     for count in range(ROUNDS):
+        t.careful |= run.waived > 0 or count >= CARELESS_ROUNDS
         recompute(t) if count == 0 else restore(t)
         if outcome == INFEASIBLE or outcome == PIVOT_LIMIT or outcome == LOST:
             return outcome
