@@ -1,0 +1,3 @@
+from karmarkar_sparse.arrays import Floats, Indices, Offsets
+
+def balance(rows: int, start: Offsets, row: Indices, value: Floats) -> tuple[Floats, Floats, Floats]: ...

@@ -1,0 +1,94 @@
+"""Row and column factors that bring a matrix's entries near 1. All are powers of two, so scaling is exact."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+
+cdef int MOST_ROUNDS = 4
+# Another round of geometric means is worth its pass while the last cut the spread by this factor.
+cdef double WORTHWHILE_GAIN = 0.5
+# Keeps scaled bounds and costs far from overflow.
+cdef double LARGEST_FACTOR = 1e30
+
+
+def balance(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value):
+    """The row factors, the column factors and the scaled entries."""
+    cdef index_t cols = start.shape[0] - 1, i, j
+    cdef offset_t p
+    cdef double spread, last_spread = INFINITY, largest
+    arrays = np.ones(rows), np.ones(cols), np.empty(start[cols])
+    cdef double[::1] row_factor = arrays[0], col_factor = arrays[1], scaled = arrays[2]
+    cdef double[::1] extremes = np.empty(2 * <offset_t>rows)
+    with nogil:
+        for _ in range(MOST_ROUNDS):
+            centre_rows(start, row, value, col_factor, row_factor, extremes)
+            spread = centre_columns(start, row, value, row_factor, col_factor)
+            if spread < 4 or spread > WORTHWHILE_GAIN * last_spread:
+                break
+            last_spread = spread
+        for i in range(rows):
+            row_factor[i] = power_of_two(row_factor[i])
+        for j in range(cols):
+            largest = 0
+            for p in range(start[j], start[j + 1]):
+                largest = max(fabs(value[p]) * row_factor[row[p]], largest)
+            col_factor[j] = power_of_two(1 / largest) if largest > 0 else 1
+            for p in range(start[j], start[j + 1]):
+                scaled[p] = value[p] * row_factor[row[p]] * col_factor[j]
+    return arrays
+
+
+cdef void centre_rows(const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
+                      const double[::1] col_factor, double[::1] row_factor, double[::1] extremes) noexcept nogil:
+    """Make each row's smallest and largest entries reciprocal."""
+    cdef offset_t i, j, p
+    cdef double size
+    for i in range(row_factor.shape[0]):
+        extremes[2 * i], extremes[2 * i + 1] = INFINITY, 0
+    for j in range(col_factor.shape[0]):
+        for p in range(start[j], start[j + 1]):
+            i = row[p]
+            size = fabs(value[p]) * col_factor[j]
+            extremes[2 * i] = min(size, extremes[2 * i])
+            extremes[2 * i + 1] = max(size, extremes[2 * i + 1])
+    for i in range(row_factor.shape[0]):
+        row_factor[i] = centring_factor(extremes[2 * i], extremes[2 * i + 1])
+
+
+cdef double centre_columns(const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
+                           const double[::1] row_factor, double[::1] col_factor) noexcept nogil:
+    """The same for the columns. Returns the largest entry that results."""
+    cdef offset_t j, p
+    cdef double size, smallest, largest, spread = 0
+    for j in range(col_factor.shape[0]):
+        smallest, largest = INFINITY, 0
+        for p in range(start[j], start[j + 1]):
+            size = fabs(value[p]) * row_factor[row[p]]
+            smallest = min(size, smallest)
+            largest = max(size, largest)
+        col_factor[j] = centring_factor(smallest, largest)
+        spread = max(largest * col_factor[j], spread)
+    return spread
+
+
+cdef inline double centring_factor(double smallest, double largest) noexcept nogil:
+    # An entry that is only rounding noise beside the largest must not drag the whole line after it.
+    return clamped(1 / (largest * sqrt(max(smallest / largest, 1e-12)))) if largest > 0 else 1
+
+
+cdef inline double clamped(double factor) noexcept nogil:
+    return min(max(factor, 1 / LARGEST_FACTOR), LARGEST_FACTOR)
+
+
+cdef inline double power_of_two(double factor) noexcept nogil:
+    """The nearest one, by clearing the mantissa."""
+    cdef uint64_t bits
+    factor = clamped(factor) * 1.4142135623730951
+    memcpy(&bits, &factor, 8)
+    bits = bits >> 52 << 52
+    memcpy(&factor, &bits, 8)
+    return factor

@@ -1,0 +1,67 @@
+"""The columns of a matrix, or the rows given its transpose, for products inside compiled loops."""
+
+cimport cython
+
+# Below this many entries a product is over before a second thread has joined in.
+cdef offset_t PARALLEL_ENTRIES = 20000
+
+cdef struct Product:
+    void* lines
+    const double* x
+    double* out
+
+
+@cython.final
+cdef class Lines:
+    @cython.boundscheck(False)
+    def __init__(self, matrix):
+        cdef const offset_t[::1] start = matrix.start
+        cdef const index_t[::1] index = matrix.row
+        cdef const double[::1] value = matrix.value
+        self.matrix = matrix
+        self.count = matrix.cols
+        self.start, self.index, self.value = &start[0], &index[0], &value[0]
+
+    cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil:
+        """out[k] = line k · x."""
+        cdef Product product = Product(<void*>self, x, out)
+        if team is None or self.start[self.count] < PARALLEL_ENTRIES:
+            multiply_share(&product, 0, 1)
+        else:
+            team.run(multiply_share, &product)
+
+    cdef index_t share(self, int part, int parts) noexcept nogil:
+        """The first line of the given one of `parts` runs of lines with about equal work."""
+        cdef offset_t work = (self.start[self.count] + 2 * <offset_t>self.count) * part // parts
+        cdef index_t low = 0, high = self.count, middle
+        while low < high:
+            middle = low + (high - low) // 2
+            if self.start[middle] + 2 * <offset_t>middle < work:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+
+cdef void multiply_share(void* argument, int worker, int workers) noexcept nogil:
+    cdef Product* product = <Product*>argument
+    cdef const offset_t* start = (<Lines>product.lines).start
+    cdef const index_t* index = (<Lines>product.lines).index
+    cdef const double* value = (<Lines>product.lines).value
+    cdef const double* x = product.x
+    cdef double* out = product.out
+    cdef index_t first = (<Lines>product.lines).share(worker, workers)
+    cdef index_t last = (<Lines>product.lines).share(worker + 1, workers), k
+    cdef offset_t p = start[first], end
+    cdef double even, odd
+    for k in range(first, last):
+        end = start[k + 1]
+        even = odd = 0
+        while p + 2 <= end:
+            even += value[p] * x[index[p]]
+            odd += value[p + 1] * x[index[p + 1]]
+            p += 2
+        if p < end:
+            even += value[p] * x[index[p]]
+            p += 1
+        out[k] = even + odd

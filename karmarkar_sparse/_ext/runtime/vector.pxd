@@ -1,0 +1,96 @@
+"""Passes over vectors. Reductions keep four running results, so that no step waits for the one before."""
+
+cimport cython
+from libc.math cimport fabs
+
+from karmarkar_sparse._ext.runtime.types cimport offset_t
+
+
+@cython.boundscheck(False)
+cdef inline double* data(const double[::1] vector) noexcept nogil:
+    """The first entry's address, of an empty vector too."""
+    return <double*>&vector[0]
+
+
+cdef inline double dot(const double* a, const double* b, offset_t count) noexcept nogil:
+    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
+    cdef offset_t k = 0
+    while k + 4 <= count:
+        s0 += a[k] * b[k]
+        s1 += a[k + 1] * b[k + 1]
+        s2 += a[k + 2] * b[k + 2]
+        s3 += a[k + 3] * b[k + 3]
+        k += 4
+    while k < count:
+        s0 += a[k] * b[k]
+        k += 1
+    return (s0 + s1) + (s2 + s3)
+
+
+cdef inline double total(const double* a, offset_t count) noexcept nogil:
+    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
+    cdef offset_t k = 0
+    while k + 4 <= count:
+        s0 += a[k]
+        s1 += a[k + 1]
+        s2 += a[k + 2]
+        s3 += a[k + 3]
+        k += 4
+    while k < count:
+        s0 += a[k]
+        k += 1
+    return (s0 + s1) + (s2 + s3)
+
+
+cdef inline double least(const double* a, offset_t count, double ceiling) noexcept nogil:
+    cdef double s0 = ceiling, s1 = ceiling, s2 = ceiling, s3 = ceiling
+    cdef offset_t k = 0
+    while k + 4 <= count:
+        s0 = min(a[k], s0)
+        s1 = min(a[k + 1], s1)
+        s2 = min(a[k + 2], s2)
+        s3 = min(a[k + 3], s3)
+        k += 4
+    while k < count:
+        s0 = min(a[k], s0)
+        k += 1
+    return min(min(s0, s1), min(s2, s3))
+
+
+cdef inline double largest_size(const double* a, offset_t count) noexcept nogil:
+    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
+    cdef offset_t k = 0
+    while k + 4 <= count:
+        s0 = max(fabs(a[k]), s0)
+        s1 = max(fabs(a[k + 1]), s1)
+        s2 = max(fabs(a[k + 2]), s2)
+        s3 = max(fabs(a[k + 3]), s3)
+        k += 4
+    while k < count:
+        s0 = max(fabs(a[k]), s0)
+        k += 1
+    return max(max(s0, s1), max(s2, s3))
+
+
+cdef inline void add_multiple(double* target, double factor, const double* a, offset_t count) noexcept nogil:
+    cdef offset_t k
+    for k in range(count):
+        target[k] += factor * a[k]
+
+
+cdef inline void set_multiple(double* target, double factor, const double* a, offset_t count) noexcept nogil:
+    cdef offset_t k
+    for k in range(count):
+        target[k] = factor * a[k]
+
+
+cdef inline void fill(double* target, double value, offset_t count) noexcept nogil:
+    cdef offset_t k
+    for k in range(count):
+        target[k] = value
+
+
+cdef inline double* take(double** arena, offset_t count) noexcept nogil:
+    """The next `count` entries of one allocation."""
+    arena[0] += count
+    return arena[0] - count

@@ -1,0 +1,1 @@
+"""Phase I: the self-dual embedding H′, kept as its blocks."""

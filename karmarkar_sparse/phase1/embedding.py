@@ -1,0 +1,58 @@
+"""The blocks of H′ for a linear program, and the way back to its variables.
+
+The program is written as min cᵀx, Ax = b, with x ≥ 0 except for the first `free` columns. Any other bound is a
+*cap*, S·x + w = u with w ≥ 0, where each row of S has one entry, ±1. Karmarkar's embedding, with the gap slack κ, is
+
+    A·x                      − b·τ + α·θ = 0
+    S·x + w                  − u·τ + ω·θ = 0
+    Aᵀy + v − Sᵀs            − c·τ + β·θ = 0
+    cᵀx − bᵀy + uᵀs + κ            + γ·θ = 0        minimise θ over x, w, v, s, κ, τ, θ ≥ 0
+
+The column of θ is whatever makes the start feasible, so it is the residual of the other terms. Phase II
+recomputes it at every step rather than storing it, which keeps rounding from piling up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from karmarkar_sparse._ext.phase1 import standard_form
+from karmarkar_sparse.arrays import Floats, Indices
+from karmarkar_sparse.lp import LinearProgram, Matrix
+
+
+class Caps(NamedTuple):
+    column: Indices
+    sign: Floats
+    limit: Floats
+
+
+class Embedding:
+    def __init__(self, lp: LinearProgram) -> None:
+        rows, cols, start, row, value = lp.matrix
+        self.structurals = cols
+        self.variable, self.free = standard_form.order_variables(start, lp.lower, lp.upper)
+        self._origin, sign = standard_form.choose_origins(lp.lower, lp.upper)
+        self._sign = sign[self.variable]
+        start, row, value, self.c = standard_form.gather_columns(start, row, value, lp.cost, self.variable, sign)
+        self.matrix = Matrix(rows, len(self.c), start, row, value)
+        self.transpose = self.matrix.transposed()
+        self.b = self._origin[cols:] - lp.matrix.times(self._origin[:cols])
+        self.caps = Caps(*standard_form.list_caps(lp.lower, lp.upper, self.variable, self.free))
+        self.offset = lp.offset + float((lp.cost * self._origin[:cols]).sum())
+
+    def spread(self, per_column: Floats) -> Floats:
+        """One entry per variable of the linear program, zero for the fixed ones."""
+        per_variable = np.zeros(len(self._origin))
+        per_variable[self.variable] = per_column
+        return per_variable
+
+    def direction(self, dx: Floats) -> Floats:
+        return self.spread(self._sign * dx)
+
+    def values(self, x: Floats) -> Floats:
+        return self._origin + self.direction(x)
+
+    def gradient(self, per_variable: Floats) -> Floats:
+        """The transpose of `direction`."""
+        return self._sign * per_variable[self.variable]
