@@ -1,0 +1,86 @@
+# The Newton system of the dual program, for when rows far outnumber columns.
+#
+# Columns with one entry, slacks among them, fold into a diagonal E. With B the other columns, what remains is
+#
+#     −E·dy + B·(−dx)  = −g′
+#      Bᵀdy + D·(−dx)  =  f
+#
+# which is the reduced system again, with Bᵀ for A. Its normal equations are D + Bᵀ·E⁻¹·B.
+
+# An equality has no slack, so it is given one with this share of the least weight of any variable. The next step
+# removes the residual that this leaves.
+cdef double EQUALITY_SLACK = 1
+
+
+cdef class DualisedSystem(NewtonSystem):
+    cdef ReducedSystem inner
+    cdef Lines columns
+    cdef const index_t[::1] singles, others
+    cdef double[::1] arena
+    cdef const double* diagonal
+    cdef double* folded
+    cdef double* inner_f
+    cdef double* inner_g
+    cdef double* inner_dy
+
+    def __init__(self, ReducedSystem inner, Lines columns, const index_t[::1] singles, const index_t[::1] others):
+        cdef offset_t m = inner.col_count, n = others.shape[0]
+        self.inner, self.factor, self.columns, self.singles, self.others = inner, inner.factor, columns, singles, others
+        self.row_count, self.col_count = m, columns.count
+        self.arena = np.empty(m + MOST_SIDES * (m + 2 * n))
+        cdef double* arena = data(self.arena)
+        self.folded, self.inner_f = take(&arena, m), take(&arena, MOST_SIDES * m)
+        self.inner_g, self.inner_dy = take(&arena, MOST_SIDES * n), take(&arena, MOST_SIDES * n)
+
+    cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
+        cdef index_t i, j, k
+        cdef offset_t p
+        cdef double stiffest = 0
+        self.diagonal = diagonal
+        fill(self.folded, 0, self.row_count)
+        for k in range(self.singles.shape[0]):
+            j = self.singles[k]
+            p = self.columns.start[j]
+            self.folded[self.columns.index[p]] += self.columns.value[p] * self.columns.value[p] / diagonal[j]
+        for k in range(self.others.shape[0]):
+            self.inner.row_diagonal[k] = diagonal[self.others[k]]
+        for j in range(self.col_count):
+            stiffest = max(diagonal[j], stiffest)
+        for i in range(self.row_count):
+            if self.folded[i] == 0:
+                self.folded[i] = EQUALITY_SLACK / stiffest
+        self.factorisations += 1
+        return self.inner.factorise(self.folded, team, watch)
+
+    cdef void solve(self, const double* f, const double* g, double* dx, double* dy, int count,
+                    Team team) noexcept nogil:
+        cdef offset_t m = self.row_count, n = self.col_count, others = self.others.shape[0]
+        cdef int side
+        for side in range(count):
+            self.fold(f + side * n, g + side * m, self.inner_f + side * m, self.inner_g + side * others)
+        self.inner.row_accuracy, self.inner.col_accuracy = self.col_accuracy, self.row_accuracy
+        self.inner.solve(self.inner_f, self.inner_g, dy, self.inner_dy, count, team)
+        self.solves, self.refinements = self.inner.solves, self.inner.refinements
+        for side in range(count):
+            self.unfold(f + side * n, dy + side * m, self.inner_dy + side * others, dx + side * n)
+
+    cdef void fold(self, const double* f, const double* g, double* inner_f, double* inner_g) noexcept nogil:
+        cdef index_t j, k
+        cdef offset_t p
+        set_multiple(inner_f, -1, g, self.row_count)
+        for k in range(self.singles.shape[0]):
+            j = self.singles[k]
+            p = self.columns.start[j]
+            inner_f[self.columns.index[p]] -= self.columns.value[p] * f[j] / self.diagonal[j]
+        for k in range(self.others.shape[0]):
+            inner_g[k] = f[self.others[k]]
+
+    cdef void unfold(self, const double* f, const double* dy, const double* inner_dy, double* dx) noexcept nogil:
+        cdef index_t j, k
+        cdef offset_t p
+        for k in range(self.singles.shape[0]):
+            j = self.singles[k]
+            p = self.columns.start[j]
+            dx[j] = (self.columns.value[p] * dy[self.columns.index[p]] - f[j]) / self.diagonal[j]
+        for k in range(self.others.shape[0]):
+            dx[self.others[k]] = -inner_dy[k]

@@ -1,0 +1,188 @@
+# The Newton system by its Schur complement, with a diagonal E ≥ 0 added to the second block: A·dx + E·dy = g.
+#
+# The factor is that of a slightly regularised matrix with repaired pivots. Where that shows in the residual, it
+# preconditions a few steps of the generalised conjugate residual method on the true system, which removes the error of
+# a handful of bad pivots where plain refinement would crawl.
+
+cdef enum:
+    MOST_REFINEMENTS = 8
+    REMEMBERED = 4  # directions that each new one is made orthogonal to
+
+# A step that leaves more than this share of the squared residual counts as idle. Two in a row end the refinement.
+cdef double IDLE_SHARE = 0.5
+# When a factor's first solves are this far inside the accuracy asked for, its later ones go unchecked.
+cdef double TRUSTED_SHARE = 0.3
+# Kept columns count this much in the regularisation of their rows.
+cdef double KEPT_SHARE = 1e-2
+# The pivot of a row without entries: small, so that 0·x = b ≠ 0 shows as a dual ray.
+cdef double EMPTY_ROW_PIVOT = 1e-12
+
+
+cdef class ReducedSystem(NewtonSystem):
+    cdef SchurPattern pattern
+    cdef double regularisation
+    cdef bint trusted, tried
+    cdef double[::1] arena, spare
+    cdef const double* diagonal
+    cdef double* row_diagonal
+    cdef double* weight
+    cdef double* values
+    cdef double* scratch
+    cdef double* reduced
+    cdef double* residual
+
+    def __init__(self, SchurPattern pattern, Factor factor, double regularisation, int threads):
+        cdef offset_t size = pattern.size, entries = pattern.row_view.shape[0]
+        cdef offset_t m = pattern.rows.count, n = pattern.columns.count
+        self.pattern, self.factor, self.regularisation = pattern, factor, regularisation
+        self.row_count, self.col_count = m, n
+        self.arena = np.zeros(m + n + entries + (threads + MOST_SIDES + 1) * size)
+        # Its pages stay untouched, and so cost nothing, unless refinement is needed.
+        self.spare = np.empty(REMEMBERED * (n + 2 * size))
+        cdef double* arena = data(self.arena)
+        self.row_diagonal, self.weight, self.values = take(&arena, m), take(&arena, n), take(&arena, entries)
+        self.scratch, self.reduced = take(&arena, threads * size), take(&arena, MOST_SIDES * size)
+        self.residual = take(&arena, size)
+
+    cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
+        cdef index_t j, k
+        self.diagonal = diagonal
+        for j in range(self.col_count):
+            self.weight[j] = 1 / diagonal[j]
+        for k in range(self.pattern.kept.shape[0]):
+            self.weight[self.pattern.kept[k]] = 0
+        self.pattern.form(self.weight, self.values, self.scratch, team)
+        self.finish_diagonal()
+        self.factorisations += 1
+        self.trusted = self.tried = False
+        return self.factor.factorise(self.values, team, watch) >= 0
+
+    cdef void finish_diagonal(self) noexcept nogil:
+        """Add E and −D, and raise each row's pivot by a share of what it would be in the normal equations."""
+        cdef const offset_t* start = self.pattern.columns.start
+        cdef double* from_kept = self.residual
+        cdef double* pivot
+        cdef index_t i, j, k
+        cdef offset_t p
+        cdef double entry
+        fill(from_kept, 0, self.row_count)
+        for k in range(self.pattern.kept.shape[0]):
+            j = self.pattern.kept[k]
+            self.values[self.pattern.start_view[self.row_count + k]] = -self.diagonal[j]
+            for p in range(start[j], start[j + 1]):
+                entry = self.pattern.columns.value[p]
+                from_kept[self.pattern.columns.index[p]] += entry * entry / self.diagonal[j]
+        for i in range(self.row_count):
+            pivot = self.values + self.pattern.start_view[i]
+            pivot[0] += self.row_diagonal[i] + self.regularisation * (pivot[0] + KEPT_SHARE * from_kept[i])
+            if pivot[0] == 0:
+                pivot[0] = EMPTY_ROW_PIVOT
+
+    cdef void solve(self, const double* f, const double* g, double* dx, double* dy, int count,
+                    Team team) noexcept nogil:
+        cdef offset_t m = self.row_count, n = self.col_count, size = self.pattern.size
+        cdef double worst = 0, error
+        cdef int side
+        for side in range(count):
+            self.reduce(f + side * n, g + side * m, dx + side * n, self.reduced + side * size, team)
+        self.factor.solve(self.reduced, count, team)
+        self.solves += count
+        for side in range(count):
+            set_multiple(dy + side * m, 1, self.reduced + side * size, m)
+            self.expand(self.reduced + side * size, f + side * n, dx + side * n, team)
+        if self.trusted or self.row_accuracy == INFINITY:
+            return
+        for side in range(count):
+            error = self.measure(f + side * n, g + side * m, dx + side * n, dy + side * m, team)
+            worst = max(error, worst)
+            if error > self.row_accuracy:
+                self.refine(dx + side * n, dy + side * m, team)
+        self.trusted = not self.tried and worst <= TRUSTED_SHARE * self.row_accuracy
+        self.tried = True
+
+    cdef void reduce(self, const double* f, const double* g, double* scratch, double* reduced,
+                     Team team) noexcept nogil:
+        cdef const double* weight = self.weight
+        cdef index_t j, k
+        for j in range(self.col_count):
+            scratch[j] = weight[j] * f[j]
+        self.pattern.rows.multiply(scratch, reduced, team)
+        add_multiple(reduced, 1, g, self.row_count)
+        for k in range(self.pattern.kept.shape[0]):
+            reduced[self.row_count + k] = f[self.pattern.kept[k]]
+
+    cdef void expand(self, const double* reduced, const double* f, double* dx, Team team) noexcept nogil:
+        """The dx that goes with a solution of the reduced system. f may be NULL for zero."""
+        cdef const double* weight = self.weight
+        cdef index_t j, k
+        self.pattern.columns.multiply(reduced, dx, team)
+        if f == NULL:
+            for j in range(self.col_count):
+                dx[j] *= weight[j]
+        else:
+            for j in range(self.col_count):
+                dx[j] = weight[j] * (dx[j] - f[j])
+        for k in range(self.pattern.kept.shape[0]):
+            dx[self.pattern.kept[k]] = reduced[self.row_count + k]
+
+    cdef void apply(self, const double* dx, const double* dy, double* image, Team team) noexcept nogil:
+        """The left-hand sides of the rows, then of the kept columns. The eliminated ones hold by construction."""
+        cdef index_t i, j, k
+        cdef offset_t p
+        cdef double side
+        self.pattern.rows.multiply(dx, image, team)
+        for i in range(self.row_count):
+            image[i] += self.row_diagonal[i] * dy[i]
+        for k in range(self.pattern.kept.shape[0]):
+            j = self.pattern.kept[k]
+            side = -self.diagonal[j] * dx[j]
+            for p in range(self.pattern.columns.start[j], self.pattern.columns.start[j + 1]):
+                side += self.pattern.columns.value[p] * dy[self.pattern.columns.index[p]]
+            image[self.row_count + k] = side * self.column_emphasis()
+
+    cdef double column_emphasis(self) noexcept nogil:
+        """Puts a column's residual on the scale of a row's."""
+        return self.row_accuracy / self.col_accuracy
+
+    cdef double measure(self, const double* f, const double* g, const double* dx, const double* dy,
+                        Team team) noexcept nogil:
+        cdef double* residual = self.residual
+        cdef index_t i, k
+        self.apply(dx, dy, residual, team)
+        for i in range(self.row_count):
+            residual[i] = g[i] - residual[i]
+        residual += self.row_count
+        for k in range(self.pattern.kept.shape[0]):
+            residual[k] = f[self.pattern.kept[k]] * self.column_emphasis() - residual[k]
+        return largest_size(self.residual, self.pattern.size)
+
+    cdef void refine(self, double* dx, double* dy, Team team) noexcept nogil:
+        # A direction is stored as its image, its reduced solution and its dx.
+        cdef offset_t m = self.row_count, size = self.pattern.size, length = 2 * size + self.col_count
+        cdef double[REMEMBERED] norms
+        cdef double* image
+        cdef double* earlier
+        cdef double step, before, after = dot(self.residual, self.residual, size)
+        cdef int turn, other, idle = 0
+        for turn in range(MOST_REFINEMENTS):
+            image = data(self.spare) + (turn % REMEMBERED) * length
+            set_multiple(image + size, 1, self.residual, m)
+            set_multiple(image + size + m, 1 / self.column_emphasis(), self.residual + m, size - m)
+            self.factor.solve(image + size, 1, team)
+            self.refinements += 1
+            self.expand(image + size, NULL, image + 2 * size, team)
+            self.apply(image + 2 * size, image + size, image, team)
+            for other in range(max(0, turn - REMEMBERED + 1), turn):
+                earlier = data(self.spare) + (other % REMEMBERED) * length
+                add_multiple(image, -dot(image, earlier, size) / norms[other % REMEMBERED], earlier, length)
+            norms[turn % REMEMBERED] = dot(image, image, size)
+            if not 0 < norms[turn % REMEMBERED] < INFINITY:
+                return
+            step = dot(image, self.residual, size) / norms[turn % REMEMBERED]
+            add_multiple(self.residual, -step, image, size)
+            add_multiple(dy, step, image + size, m)
+            add_multiple(dx, step, image + 2 * size, self.col_count)
+            before, after = after, dot(self.residual, self.residual, size)
+            idle = idle + 1 if after > IDLE_SHARE * before else 0
+            if idle == 2 or largest_size(self.residual, size) <= self.row_accuracy:
+                return

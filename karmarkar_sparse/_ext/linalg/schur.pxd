@@ -1,0 +1,15 @@
+from karmarkar_sparse._ext.runtime.lines cimport Lines
+from karmarkar_sparse._ext.runtime.team cimport Team
+from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+
+
+cdef class SchurPattern:
+    cdef Lines columns, rows
+    cdef readonly index_t size
+    cdef readonly object start, row
+    cdef index_t[::1] kept, slot, depth, shares
+    cdef const offset_t[::1] start_view
+    cdef const index_t[::1] row_view
+    cdef readonly double products
+
+    cdef void form(self, const double* weight, double* values, double* scratch, Team team) noexcept nogil

@@ -1,0 +1,13 @@
+from collections.abc import Callable
+
+from karmarkar_sparse._ext.runtime.lines import Lines
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.arrays import Indices, Offsets
+
+class SchurPattern:
+    size: int
+    products: float
+    start: Offsets
+    row: Indices
+    def __init__(self, columns: Lines, rows: Lines, kept: Indices) -> None: ...
+    def find(self, watch: Watch, limit: int, check_room: Callable[[int], object]) -> bool: ...
