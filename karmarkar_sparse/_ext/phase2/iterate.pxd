@@ -1,0 +1,37 @@
+from karmarkar_sparse._ext.linalg.newton cimport NewtonSystem
+from karmarkar_sparse._ext.runtime.lines cimport Lines
+from karmarkar_sparse._ext.runtime.team cimport Team
+from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+
+
+cdef class Iterate:
+    cdef readonly Lines columns, rows
+    cdef Team team
+    cdef object embedding
+    cdef offset_t m, n, free, caps, size
+    cdef const double* b
+    cdef const double* c
+    cdef const index_t* cap_column
+    cdef const double* cap_sign
+    cdef const double* cap_limit
+    cdef readonly double b_size, c_size
+    cdef double offset
+
+    cdef readonly object point
+    cdef double[::1] arena
+    cdef double* x
+    cdef double* z
+    cdef double* y
+    cdef double* row_residual
+    cdef double* cap_residual
+    cdef double* col_residual
+
+    cdef public double theta
+    cdef double row_error, col_error, row_scale, col_scale
+    cdef readonly double complementarity, mu, primal_objective, dual_objective
+    cdef readonly double primal_residual, dual_residual, gap
+
+    cdef void measure(self) noexcept nogil
+    cdef void subtract_caps(self, double* per_column, const double* per_cap) noexcept nogil
+    cdef void reach_of_free(self, double* reach) noexcept nogil
+    cdef void ask_accuracy(self, NewtonSystem system) noexcept nogil

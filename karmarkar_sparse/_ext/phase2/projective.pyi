@@ -1,0 +1,14 @@
+from karmarkar_sparse._ext.linalg.newton import NewtonSystem
+from karmarkar_sparse._ext.phase2.iterate import Iterate
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.arrays import Floats
+
+class ProjectiveStep:
+    length: float
+    def __init__(
+        self, iterate: Iterate, system: NewtonSystem, dual_system: NewtonSystem, side_by_side: bool
+    ) -> None: ...
+    def advance(self, watch: Watch) -> bool: ...
+    def last_direction(self) -> Floats: ...
+
+def line_search(rho: Floats, slope: float) -> float: ...

@@ -1,0 +1,81 @@
+# Mehrotra's starting point.
+
+# His two shifts: past the most negative entry by this factor, and then by this share of the mean product.
+cdef double OVERSHOOT = 1.5
+cdef double BALANCE = 0.5
+# A cap far beyond the least-squares point and the typical cap would drag every shift after it. It counts as if it
+# were only this many times as far.
+cdef double BEYOND_POINT = 1e3
+cdef double BEYOND_TYPICAL_CAP = 10
+# Caps past this mostly stand for "no limit", and say nothing of the solution's size.
+cdef double NOMINAL_CAP = 1e9
+
+
+cdef bint solve_least_squares(Iterate it, NewtonSystem system, double* scratch, Watch watch) noexcept nogil:
+    """The shortest x with Ax = b, and the y with the shortest reduced costs."""
+    cdef offset_t m = it.m, n = it.n, i, j
+    cdef double* diagonal = take(&scratch, n)
+    cdef double* f = take(&scratch, 2 * n)
+    cdef double* dx = take(&scratch, 2 * n)
+    cdef double* g = take(&scratch, 2 * m)
+    cdef double* dy = take(&scratch, 2 * m)
+    for j in range(n):
+        diagonal[j] = 1e-2 if j < it.free else 1
+        f[n + j] = it.c[j]
+    for i in range(m):
+        g[i] = it.b[i]
+    system.row_accuracy = system.col_accuracy = INFINITY
+    cdef bint factorised = system.factorise(diagonal, it.team, watch)
+    if factorised:
+        system.solve(f, g, dx, dy, 2, it.team)
+    for j in range(n):
+        it.x[j], it.z[j] = dx[j], -diagonal[j] * dx[n + j]
+    for i in range(m):
+        it.y[i] = dy[m + i]
+    return factorised
+
+
+cdef double typical_cap(Iterate it) noexcept nogil:
+    """The geometric mean."""
+    cdef double logs = 0
+    cdef offset_t e, count = 0
+    for e in range(it.caps):
+        if it.cap_limit[e] < NOMINAL_CAP:
+            logs += log(it.cap_limit[e])
+            count += 1
+    return exp(logs / count) if count else 0
+
+
+cdef void shift_inside(Iterate it) noexcept nogil:
+    cdef offset_t n = it.n, pairs = it.size - 1 - it.free, e, j, k
+    cdef double* x = it.x + it.free
+    cdef double* z = it.z + it.free
+    cdef double* w = it.x + n
+    cdef double* s = it.z + n
+    cdef double near = max(BEYOND_POINT * (1e-3 + largest_size(it.x, n)), BEYOND_TYPICAL_CAP * typical_cap(it))
+    for e in range(it.caps):
+        j = it.cap_column[e]
+        w[e], s[e] = min(it.cap_limit[e] - it.cap_sign[e] * it.x[j], near), 0
+        if j >= it.free and w[e] < near:
+            s[e] = -0.5 * it.z[j]
+            it.z[j] *= 0.5
+    fill(it.z, 0, it.free)
+
+    # Without a right-hand side or costs, least squares says nothing of the scale.
+    cdef double x_shift = max(-OVERSHOOT * least(x, pairs, 0), 1e-3 * largest_size(it.x, n) if it.b_size > 0 else 1)
+    cdef double z_shift = max(-OVERSHOOT * least(z, pairs, 0), 1e-3 * it.c_size if it.c_size > 0 else 1)
+    x_shift = max(x_shift, 1e-8)
+    for k in range(pairs):
+        x[k] += x_shift
+        z[k] += z_shift
+    cdef double products = dot(x, z, pairs), x_sum = total(x, pairs), z_sum = total(z, pairs), distance
+    for k in range(pairs):
+        x[k] += BALANCE * products / z_sum
+        z[k] += BALANCE * products / x_sum
+    cdef double mu = dot(x, z, pairs) / pairs if pairs else 1
+    for e in range(it.caps):
+        distance = it.cap_limit[e] - it.cap_sign[e] * it.x[it.cap_column[e]]
+        if distance > w[e] and distance > near:
+            s[e] *= w[e] / distance
+            w[e] = distance
+    x[pairs], z[pairs] = 1, mu

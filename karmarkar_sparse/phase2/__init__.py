@@ -1,0 +1,1 @@
+"""Phase II: interior steps on the embedding."""

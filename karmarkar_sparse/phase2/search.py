@@ -1,0 +1,115 @@
+"""The one loop of Phase II. Only the step differs between the methods."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from karmarkar_sparse._ext.phase2.iterate import Iterate
+from karmarkar_sparse._ext.phase2.primal_dual import PrimalDualStep
+from karmarkar_sparse._ext.phase2.projective import ProjectiveStep
+from karmarkar_sparse.arrays import Floats
+from karmarkar_sparse.interior import InteriorPoint
+from karmarkar_sparse.linalg.newton import SystemPlan
+from karmarkar_sparse.phase1.embedding import Embedding
+from karmarkar_sparse.phase2.termination import Sign, Termination
+from karmarkar_sparse.result import Step
+from karmarkar_sparse.run import Run
+
+# Below this much work in a factorisation, a second thread costs the projective step more than it saves.
+SIDE_BY_SIDE_ENTRIES = 5_000
+# One more corrector is tried each time a factorisation's flops pass this multiple of a solve's, doubled and doubled.
+CORRECTOR_RATIO = 5.0
+FEWEST_CORRECTORS = 1
+MOST_CORRECTORS = 6
+
+
+class Strategy(NamedTuple):
+    method: str
+    regularisation: float  # the share by which each pivot is raised
+
+
+class Search:
+    """Steps from Mehrotra's start. `objective_factor` turns an objective into the user's, for the history."""
+
+    def __init__(
+        self, embedding: Embedding, plan: SystemPlan, strategy: Strategy, run: Run, objective_factor: float
+    ) -> None:
+        self._embedding, self._run, self._objective_factor = embedding, run, objective_factor
+        self._iterate = Iterate(embedding, run.team)
+        self._systems = [plan.new_system(strategy.regularisation, run.options.linear_solver, run.team)]
+        self._step: PrimalDualStep | ProjectiveStep
+        if strategy.method == "projective":
+            self._systems.append(plan.new_system(strategy.regularisation, run.options.linear_solver, run.team))
+            side_by_side = plan.nonzeros + len(embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
+            self._step = ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
+        else:
+            self._step = PrimalDualStep(self._iterate, self._systems[0], _correctors(embedding, plan))
+        self._best = self._iterate.point.copy()
+        self.termination = Termination()
+        self.at_best = True
+        stats = run.stats
+        stats.method, stats.linear_solver, stats.linear_system = (
+            strategy.method,
+            self._systems[0].factor.name,
+            plan.name,
+        )
+        stats.factor_nonzeros, stats.factor_flops = plan.nonzeros, plan.flops
+
+    def signs(self, tolerance: float) -> Iterator[Sign]:
+        """Step, pausing whenever the point looks like an answer. Ends at a limit or a stall, on the best point."""
+        iterate, run = self._iterate, self._run
+        self.termination.tolerance = tolerance
+        moved = iterate.start(self._systems[0], run.watch)
+        run.stats.factorisations += 1
+        while moved:
+            self.at_best = self.termination.observe(iterate)
+            if self.at_best:
+                self._best[:] = iterate.point
+            yield from self.termination.signs()
+            if self.termination.stalled or not run.may_step():
+                break
+            moved = self._step.advance(run.watch)
+            run.stats.factorisations += len(self._systems)
+            if moved:
+                self._record()
+        for system in self._systems:
+            system.factor.raise_pending()
+        if not self.at_best:
+            iterate.move_to(self._best)
+
+    def _record(self) -> None:
+        it, run, factor = self._iterate, self._run, self._objective_factor
+        objectives = factor * it.primal_objective, factor * it.dual_objective
+        errors = it.primal_residual, it.dual_residual, it.gap
+        run.record(
+            Step(len(run.history) + 1, *objectives, *errors, it.potential, self._step.length, run.watch.elapsed())
+        )
+
+    def best_point(self) -> tuple[Floats, Floats]:
+        """The columns' values and y."""
+        x, y = self._iterate.split(self._best)
+        return self._embedding.values(x)[: self._embedding.structurals], y.copy()
+
+    def farkas_ray(self) -> Floats:
+        return self._iterate.split(self._iterate.point)[1].copy()
+
+    def direction(self) -> Floats:
+        return self._embedding.direction(self._iterate.split(self._iterate.point)[0])[: self._embedding.structurals]
+
+    def interior_point(self) -> InteriorPoint:
+        x, y = self._iterate.split(self._iterate.point)
+        return InteriorPoint(self._embedding.values(x), y.copy(), self._embedding.spread(self._iterate.basic_weights()))
+
+    def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
+        """See `LastFactorisation`."""
+        dx, dy = self._systems[0].solve_one(self._embedding.gradient(f), np.ascontiguousarray(g), self._run.team)
+        return self._embedding.direction(dx), dy
+
+
+def _correctors(embedding: Embedding, plan: SystemPlan) -> int:
+    """The dearer a factorisation is beside a solve, the more solves are worth spending to save one."""
+    solve = 4 * plan.nonzeros + 4 * len(embedding.matrix.value) + 20 * embedding.matrix.cols + 1
+    doublings = math.frexp(plan.flops / solve / CORRECTOR_RATIO)[1]
+    return min(FEWEST_CORRECTORS + max(doublings, 0), MOST_CORRECTORS)
