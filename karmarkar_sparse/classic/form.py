@@ -1,0 +1,70 @@
+"""The paper's Phase I."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from karmarkar_sparse.arrays import Floats
+from karmarkar_sparse.classic.inputs import finite_vector, nonnegative_program
+from karmarkar_sparse.phase1.explicit import write_embedding
+
+
+@dataclass(frozen=True, eq=False)
+class KarmarkarForm:
+    """min cost·z subject to matrix·z = 0, Σz = 1, z ≥ 0. The columns are x, y, u, v, θ, τ, and κ if asked for."""
+
+    matrix: sp.csr_array
+    cost: Floats
+    _start: Floats
+    _shape: tuple[int, int]
+
+    def recover(self, z: ArrayLike) -> Floats:
+        """The x of the linear program at the point z."""
+        return self._unscaled(z)[: self._shape[1]]
+
+    def recover_dual(self, z: ArrayLike) -> Floats:
+        """The dual variables u at the point z."""
+        m, n = self._shape
+        return self._unscaled(z)[n + m : n + 2 * m]
+
+    def _unscaled(self, z: ArrayLike) -> Floats:
+        point = finite_vector("z", z, len(self.cost))
+        tau = float(point[2 * sum(self._shape) + 1])
+        if tau <= 0:
+            raise ValueError(f"τ is {tau}, so z stands for no point of the linear program")
+        return point * self._start / tau
+
+
+def to_karmarkar_form(
+    A: Any, b: ArrayLike, c: ArrayLike, start: Sequence[ArrayLike] | ArrayLike | None = None, gap_slack: bool = False
+) -> KarmarkarForm:
+    """Embed min cᵀx, Ax ≥ b, x ≥ 0 in Karmarkar's standard form, whose centre is feasible.
+
+    `start` is the positive (x₀, y₀, u₀, v₀), as four vectors or joined in one; all ones by default. The optimum of
+    the form is 0 when the program has one. With `gap_slack` it is 0 always, and κ₀ may follow as a fifth part.
+    """
+    lp = nonnegative_program(A, c)
+    m, n = lp.matrix.rows, lp.matrix.cols
+    values = _start_values(start, m, n, gap_slack)
+    arrays = write_embedding(lp.matrix, finite_vector("b", b, m), lp.cost, values)
+    cost = np.zeros(len(values))
+    cost[2 * (m + n)] = 1
+    return KarmarkarForm(sp.csr_array(arrays, shape=(m + n + 1, len(values))), cost, values, (m, n))
+
+
+def _start_values(start: Any, m: int, n: int, gap_slack: bool) -> Floats:
+    size = 2 * (m + n)
+    given = np.ones(size) if start is None else start
+    if isinstance(given, Sequence) and len(given) in (4, 4 + gap_slack) and any(np.ndim(part) for part in given):
+        parts = zip(("x₀", "y₀", "u₀", "v₀", "κ₀"), given, (n, m, m, n, 1), strict=False)
+        given = np.concatenate([finite_vector(f"start's {name}", part, length) for name, part, length in parts])
+    given = finite_vector("start", given, size + (gap_slack and np.size(given) == size + 1))
+    if (given <= 0).any():
+        k = int(np.argmax(given <= 0))
+        raise ValueError(f"start must be positive, but its entry {k} is {given[k]}")
+    kappa = [given[size] if len(given) > size else 1.0] if gap_slack else []
+    return np.concatenate((given[:size], [1.0, 1.0], kappa))
