@@ -1,14 +1,30 @@
 """A sparse linear-programming solver: Karmarkar's method in three phases."""
 
+from karmarkar_sparse import classic
+from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.io.limits import ReadLimits
 from karmarkar_sparse.io.reading import read
 from karmarkar_sparse.problem import Problem
+from karmarkar_sparse.result import Residuals, Result, Stats, Step
+from karmarkar_sparse.solve import solve
+from karmarkar_sparse.status import BasisStatus, Status
+from karmarkar_sparse.version import __version__
 
 __all__ = [
+    "Basis",
+    "BasisStatus",
     "FormatError",
     "FormatWarning",
     "Problem",
     "ReadLimits",
+    "Residuals",
+    "Result",
+    "Stats",
+    "Status",
+    "Step",
+    "__version__",
+    "classic",
     "read",
+    "solve",
 ]
