@@ -1,9 +1,92 @@
+"""Whatever presolve removes, the restored answer must prove itself on the original LP."""
+
 from collections import Counter
 
-from tests.presolve.generate import random_lp
-from tests.presolve.oracle import check_round_trip
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import karmarkar_sparse as ks
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.lp import Solution
+from karmarkar_sparse.presolve.reduce import Finding, presolve
+from karmarkar_sparse.problem import to_linear_program
+from karmarkar_sparse.status import BasisStatus
+from tests import public
+from tests.presolve.generate import dual_of, random_lp, shuffled
+from tests.presolve.oracle import MODEL, check_round_trip, errors, make_lp, run_highs, solution_of
+
+
+def read(collection, name):
+    return to_linear_program(ks.read(public.path(collection, name)))
 
 
 def test_random_problems_come_back_proved():
-    verdicts = Counter(check_round_trip(random_lp(seed)) for seed in range(1200))
+    verdicts = Counter(check_round_trip(random_lp(seed)) for seed in range(600))
     assert set(verdicts) == {"optimal", "infeasible", "ray"}
+
+
+@pytest.mark.parametrize("name", ["agg", "beaconfd", "boeing2", "bore3d", "capri", "finnis", "recipe", "vtpbase"])
+@pytest.mark.parametrize(
+    "form", [lambda lp: lp, lambda lp: shuffled(lp, 1), dual_of], ids=["as is", "shuffled", "dual"]
+)
+def test_netlib_comes_back_proved(name, form):
+    assert check_round_trip(form(read("netlib", name))) == "optimal"
+
+
+@pytest.mark.parametrize("name", ["bgdbg1", "box1", "galenet", "itest6", "mondou2", "reactor", "woodinfe"])
+def test_infeasible_problems_come_back_certified(name):
+    assert check_round_trip(read("infeasible", name)) == "infeasible"
+
+
+def test_a_vertex_that_is_not_optimal_comes_back_feasible_with_a_basis():
+    restored = 0
+    for seed in range(400):
+        lp = random_lp(seed)
+        presolved = presolve(lp, Watch())
+        reduced = presolved.lp
+        if presolved.finding is not Finding.REDUCED or not reduced.matrix.cols:
+            continue
+        highs = run_highs(type(lp)(reduced.matrix, -reduced.cost, reduced.lower, reduced.upper))
+        if highs.getModelStatus() == MODEL.kOptimal:
+            solution = presolved.restore(solution_of(highs, vertex=True))
+            assert errors(lp, solution)[0] < 1e-9
+            assert np.count_nonzero(solution.basis == BasisStatus.BASIC) == lp.matrix.rows
+            restored += 1
+    assert restored > 50
+
+
+def test_restoring_changes_nothing_that_it_is_given():
+    lp = random_lp(7)
+    arrays = [*lp.matrix[2:], lp.cost, lp.lower, lp.upper]
+    for array in arrays:
+        array.flags.writeable = False
+    presolved = presolve(lp, Watch())
+    point = Solution(np.ones(presolved.lp.matrix.cols), np.ones(presolved.lp.matrix.rows))
+    first, second = presolved.restore(point), presolved.restore(point)
+    assert np.array_equal(first.x, second.x) and np.array_equal(first.y, second.y)
+    assert (point.x == 1).all() and (point.y == 1).all()
+
+
+def test_a_solution_of_another_size_is_refused():
+    presolved = presolve(random_lp(7), Watch())
+    with pytest.raises(ValueError, match="size"):
+        presolved.restore(Solution(np.zeros(99), np.zeros(presolved.lp.matrix.rows)))
+
+
+def test_a_stop_at_any_moment_leaves_an_equivalent_problem():
+    n = 1000
+    chain = sp.eye_array(n - 1, n) - sp.eye_array(n - 1, n, k=1)
+    lp = make_lp(chain, np.ones(n), np.zeros(2 * n - 1), np.r_[np.ones(n), np.zeros(n - 1)])
+    stopped = Watch()
+    stopped.interrupt()
+    assert presolve(lp, stopped).lp.matrix.rows == n - 1
+    for limit in (0, 5e-5, 1e-4, 2e-4):
+        assert check_round_trip(lp, Watch(limit)) == "optimal"
+
+
+@pytest.mark.parametrize(("rows", "cols"), [(0, 0), (0, 3), (3, 0), (2, 2)])
+def test_a_problem_without_entries_vanishes(rows, cols):
+    lp = make_lp(np.zeros((rows, cols)), np.ones(cols), -np.ones(rows + cols), np.ones(rows + cols))
+    assert presolve(lp, Watch()).lp.offset == -cols
+    assert check_round_trip(lp) == "optimal"

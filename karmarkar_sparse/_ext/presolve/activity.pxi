@@ -9,6 +9,15 @@ ctypedef struct Extreme:
 ctypedef struct Activity:
     Extreme least, most
 
+# Bounds that follow from other constraints, and the variables they come from: −1 for none.
+ctypedef struct Implied:
+    Interval bounds
+    index_t lower_source, upper_source
+
+
+cdef inline void start_from(Implied* implied, Interval bounds) noexcept nogil:
+    implied.bounds, implied.lower_source, implied.upper_source = bounds, -1, -1
+
 
 cdef inline void count_term(Extreme* extreme, double term, int times) noexcept nogil:
     cdef double total, absorbed

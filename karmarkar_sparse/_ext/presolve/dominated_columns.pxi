@@ -3,17 +3,12 @@
 # A row's dual is bounded by the sides that the row lacks, and by its singleton columns that lack a bound. The column
 # that such a bound comes from must stay, since it is what keeps the dual there. `undo_fixing` is the undo.
 
-ctypedef struct DualRange:
-    Interval bounds
-    index_t lower_source, upper_source
 
-
-cdef int fix_dominated_columns(Workspace w, DualRange* duals) except -1 nogil:
+cdef int fix_dominated_columns(Workspace w, Implied* duals) except -1 nogil:
     cdef Variable* variable
     cdef index_t k
     for k in range(w.cols, w.count):
-        variable = &w.variables[k]
-        duals[k - w.cols] = DualRange(dual_bounds(variable.bounds), -1, -1)
+        start_from(&duals[k - w.cols], dual_bounds(w.variables[k].bounds))
     for k in range(w.cols):
         variable = &w.variables[k]
         if variable.length == 1 and not variable.removed:
@@ -28,7 +23,7 @@ cdef inline Interval dual_bounds(Interval bounds) noexcept nogil:
     return Interval(-INFINITY if bounds.upper < INFINITY else 0, INFINITY if bounds.lower > -INFINITY else 0)
 
 
-cdef inline void bound_dual(DualRange* dual, const Variable* column, index_t j) noexcept nogil:
+cdef inline void bound_dual(Implied* dual, const Variable* column, index_t j) noexcept nogil:
     """A bound that would leave no dual feasible is passed over: the solver finds the ray."""
     cdef Interval own = dual_bounds(column.bounds)
     cdef Interval implied = scaled(Interval(column.cost - own.upper, column.cost - own.lower),
@@ -39,10 +34,10 @@ cdef inline void bound_dual(DualRange* dual, const Variable* column, index_t j) 
         dual.bounds.upper, dual.upper_source = implied.upper, j
 
 
-cdef inline int check_dominance(Workspace w, index_t j, const DualRange* duals) except -1 nogil:
+cdef inline int check_dominance(Workspace w, index_t j, const Implied* duals) except -1 nogil:
     cdef Variable* column = &w.variables[j]
     cdef Interval reduced = Interval(column.cost, column.cost), term
-    cdef const DualRange* dual
+    cdef const Implied* dual
     cdef double tie = ROUNDING * fabs(column.cost)
     cdef index_t p
     for p in range(column.length):

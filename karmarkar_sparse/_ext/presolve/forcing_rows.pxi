@@ -4,8 +4,7 @@
 
 cdef int check_activity(Workspace w, index_t i) except -1 nogil:
     cdef Variable* row = &w.variables[i]
-    cdef Interval activity = reach(activity_of(w, i)) if row.length else Interval(0, 0)
-    cdef Interval bounds = row.bounds
+    cdef Interval activity = reach(activity_of(w, i)), bounds = row.bounds
     cdef bint lower_holds = at_least(activity.lower, bounds.lower)
     cdef bint upper_holds = at_least(-activity.upper, -bounds.upper)
     if lower_holds and upper_holds:

@@ -14,7 +14,7 @@ cdef enum:
     PRIORITIES = 64
 
 ctypedef struct Choice:
-    index_t position  # in the column; −1 if there is no pivot
+    index_t position  # in the column
     index_t updates
     code_t side
 
@@ -29,8 +29,7 @@ cdef int substitute_free_columns(Workspace w, index_t* following) except -1 nogi
     for j in range(w.cols - 1, -1, -1):
         if w.variables[j].changed and not w.variables[j].removed and not should_halt(w):
             w.variables[j].changed = False
-            choice = choose_pivot(w, j)
-            if choice.position >= 0:
+            if choose_pivot(w, &w.variables[j], &choice):
                 priority = min(choice.updates, PRIORITIES - 1)
                 following[j], first[priority] = first[priority], j
     for priority in range(PRIORITIES):
@@ -48,15 +47,16 @@ cdef void spread_changes(Workspace w) noexcept nogil:
     cdef index_t i, p
     for i in range(w.cols, w.count):
         row = &w.variables[i]
-        if row.changed and not row.removed:
+        if row.changed and not row.removed and can_imply(w, i):
             row.changed = False
             for p in range(row.length):
                 w.variables[row.entries[p].other].changed = True
 
 
 cdef int substitute_if_free(Workspace w, index_t j) except -1 nogil:
-    cdef Choice choice = choose_pivot(w, j)
-    if choice.position >= 0 and fill_is_small(w, &w.variables[j], choice):
+    cdef const Variable* column = &w.variables[j]
+    cdef Choice choice
+    if choose_pivot(w, column, &choice) and fill_is_small(w, column, choice):
         substitute(w, j, choice.position, choice.side, Interval(-INFINITY, INFINITY))
         drain_queue(w)
     return 0
@@ -64,19 +64,19 @@ cdef int substitute_if_free(Workspace w, index_t j) except -1 nogil:
 
 cdef inline bint is_implied_free(Workspace w, const Variable* column) noexcept nogil:
     cdef bint has_lower = column.bounds.lower > -INFINITY, has_upper = column.bounds.upper < INFINITY
-    cdef Interval rest, row, implied
+    cdef Interval implied
     cdef Entry entry
     cdef index_t p
     for p in range(column.length):
         entry = column.entries[p]
-        rest = reach_without(activity_of(w, entry.other), scaled(column.counted, entry.value))
-        row = w.variables[entry.other].bounds
-        implied = scaled(Interval(row.lower - rest.upper, row.upper - rest.lower), 1 / entry.value)
+        if not can_imply(w, entry.other):
+            continue
+        implied = implied_by_row(w, entry.other, column, entry.value)
         has_lower = has_lower and not at_least(implied.lower, column.bounds.lower)
         has_upper = has_upper and not at_least(-implied.upper, -column.bounds.upper)
         if not (has_lower or has_upper):
-            return True
-    return False
+            break
+    return not (has_lower or has_upper)
 
 
 cdef index_t sole_blocker(Workspace w, const Variable* column, double direction) noexcept nogil:
@@ -92,32 +92,31 @@ cdef index_t sole_blocker(Workspace w, const Variable* column, double direction)
     return position
 
 
-cdef Choice choose_pivot(Workspace w, index_t j) noexcept nogil:
-    """The shortest row with a stable pivot that column j can be solved from."""
-    cdef Variable* column = &w.variables[j]
-    cdef Choice best = Choice(-1, UPDATE_LIMIT + 1, BY_SIGN)
+cdef inline bint choose_pivot(Workspace w, const Variable* column, Choice* best) noexcept nogil:
+    """Look for the shortest row with a stable pivot that the column can be solved from."""
     cdef Variable* row
     cdef offset_t updates
     cdef index_t p
-    if column.length > LONGEST_MOVED_COLUMN or not is_implied_free(w, column):
-        return best
+    if not (can_move(w, column) and is_implied_free(w, column)):
+        return False
+    best.updates = UPDATE_LIMIT + 1
     cdef index_t below = sole_blocker(w, column, -1), above = sole_blocker(w, column, 1)
     for p in range(column.length):
         row = &w.variables[column.entries[p].other]
         updates = <offset_t>(row.length - 1) * (column.length - 1)
         if updates >= best.updates or row.doubtful or not (is_fixed(row) or p == below or p == above):
             continue
-        if is_stable(row, column.entries[p].value, AGGREGATOR_PIVOT):
-            best = Choice(p, updates, BY_SIGN)
+        if is_stable(row, column.entries[p].value):
+            best.position, best.updates, best.side = p, updates, BY_SIGN
             if not is_fixed(row):
                 best.side = side_through(AT_LOWER if p == below else AT_UPPER, column.entries[p].value)
-    return best
+    return best.updates <= UPDATE_LIMIT
 
 
-cdef inline bint is_stable(const Variable* row, double pivot, double share) noexcept nogil:
+cdef inline bint is_stable(const Variable* row, double pivot) noexcept nogil:
     cdef index_t p
     for p in range(row.length):
-        if share * fabs(row.entries[p].value) > fabs(pivot):
+        if AGGREGATOR_PIVOT * fabs(row.entries[p].value) > fabs(pivot):
             return False
     return True
 

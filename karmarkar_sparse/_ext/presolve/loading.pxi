@@ -7,6 +7,7 @@ cdef Workspace load(index_t rows, const offset_t[::1] start, const index_t[::1] 
     cdef index_t cols = cost.shape[0], k
     cdef offset_t count = cols + rows, nonzeros = start[cols], p
     w.cols, w.count, w.remaining, w.blocks, w.trail = cols, count, count, [], Trail.__new__(Trail)
+    w.search_budget = SEARCH_SWEEPS * (nonzeros + count)
     cdef Entry* pool = <Entry*>w.allocate(2 * nonzeros * sizeof(Entry) + count * sizeof(Variable)
                                           + rows * sizeof(Activity) + (2 * count + 1 + rows) * sizeof(index_t))
     w.variables = <Variable*>(pool + 2 * nonzeros)
@@ -21,14 +22,32 @@ cdef Workspace load(index_t rows, const offset_t[::1] start, const index_t[::1] 
         for k in range(count):
             if k < cols:
                 w.variables[k].capacity, w.variables[k].cost = start[k + 1] - start[k], cost[k]
-            w.variables[k].bounds = w.variables[k].counted = Interval(lower[k], upper[k])
+            w.variables[k].bounds = Interval(lower[k], upper[k])
+            w.variables[k].counted = w.variables[k].bounds
             w.variables[k].entries = pool
             pool += w.variables[k].capacity
             w.slot[k] = -1
         for k in range(cols):
-            for p in range(start[k], start[k + 1]):
-                insert_entry(w, cols + row[p], k, value[p])
+            if start[k] < start[k + 1]:
+                load_column(w, k, &row[start[k]], &value[start[k]])
     return w
+
+
+cdef inline void load_column(Workspace w, index_t j, const index_t* rows, const double* values) noexcept nogil:
+    cdef Variable* row_variables = w.variables + w.cols
+    cdef Activity* activities = w.activities
+    cdef Entry* entries = w.variables[j].entries
+    cdef Interval bounds = w.variables[j].bounds
+    cdef index_t cols = w.cols, length = w.variables[j].capacity, p, q, i
+    cdef double value
+    w.variables[j].length = length
+    for p in range(length):
+        i, value = rows[p], values[p]
+        q = row_variables[i].length
+        row_variables[i].length = q + 1
+        row_variables[i].entries[q] = Entry(value, j, p)
+        entries[p] = Entry(value, cols + i, q)
+        count_entry(&activities[i], value, bounds, 1)
 
 
 cdef offset_t number_survivors(Workspace w, index_t* cols) noexcept nogil:

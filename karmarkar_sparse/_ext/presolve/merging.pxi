@@ -16,7 +16,8 @@ cdef int merge_column(Workspace w, index_t j, index_t k, double ratio) except -1
         # A free column can be nonbasic at zero, which must then stand for both at their bounds.
         shift = bound_at(kept, resting_side(kept)) + ratio * bound_at(merged, resting_side(merged))
         move_into_bounds(w, k, shift)
-    w.trail.push(undo_merger, j, k).detail.merger = Merger(ratio, shift, kept, merged)
+    cdef Merger* merger = &w.trail.push(undo_merger, j, k).detail.merger
+    merger.ratio, merger.shift, merger.kept, merger.merged = ratio, shift, kept, merged
     remove_column(w, j)
     set_bounds(w, k, joint)
     return 0

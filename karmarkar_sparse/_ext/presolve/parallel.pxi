@@ -8,10 +8,6 @@ ctypedef struct Bucket:
     index_t variable  # −1 if empty
 
 
-cdef inline size_t table_size(index_t count) noexcept nogil:
-    return 2 * <size_t>count + 1
-
-
 cdef inline uint32_t direction_key(const Variable* variable) noexcept nogil:
     """Two pseudo-random combinations of the entries have a ratio that scaling does not change."""
     cdef double first = 0, second = 0
@@ -31,14 +27,16 @@ cdef inline uint32_t direction_key(const Variable* variable) noexcept nogil:
 
 cdef int reduce_parallels(Workspace w, index_t begin, index_t end, Bucket* table) except -1 nogil:
     """Compare each of these variables, all rows or all columns, with the last survivor of the same key."""
-    cdef size_t size = table_size(min(end - begin, w.remaining)), place
+    cdef size_t size = 3 * <size_t>min(end - begin, w.remaining) + 1, place
     cdef uint32_t key
     cdef index_t k
     memset(table, -1, size * sizeof(Bucket))
     for k in range(begin, end):
         if w.variables[k].removed or w.variables[k].length == 0 or should_halt(w):
             continue
-        key = direction_key(&w.variables[k])
+        if w.variables[k].key == 0:
+            w.variables[k].key = direction_key(&w.variables[k])
+        key = w.variables[k].key
         place = (<uint64_t>key * size) >> 32
         while table[place].variable >= 0 and table[place].key != key:
             place = place + 1 if place + 1 < size else 0
@@ -70,7 +68,7 @@ cdef double ratio_between(Workspace w, const Variable* multiple, const Variable*
 
 cdef int reduce_pair(Workspace w, index_t k, index_t base) except -1 nogil:
     cdef double ratio = ratio_between(w, &w.variables[k], &w.variables[base])
-    if ratio == 0:
+    if not is_moderate(ratio):
         return 0
     if k >= w.cols:
         return transfer_bounds(w, k, base, ratio)

@@ -21,6 +21,7 @@ include "loading.pxi"
 include "fixed_columns.pxi"
 include "forcing_rows.pxi"
 include "bound_transfer.pxi"
+include "implied_rows.pxi"
 include "dual_fixing.pxi"
 include "dominated_columns.pxi"
 include "substitution.pxi"
@@ -29,12 +30,12 @@ include "merging.pxi"
 include "parallel.pxi"
 
 # Another round must be earned by removing this share of the variables: a round costs less than an iteration does.
-cdef double WORTHWHILE_SHARE = 0.01
+cdef double WORTHWHILE_SHARE = 0.04
 
 
 cdef int check_row(Workspace w, index_t i) except -1 nogil:
     cdef Variable* row = &w.variables[i]
-    if row.length == 1:
+    if row.length == 1 and is_moderate(row.entries[0].value):
         return transfer_bounds(w, i, row.entries[0].other, row.entries[0].value)
     check_activity(w, i)
     if row.length == 2 and is_fixed(row) and not (row.removed or row.doubtful or w.halted):
@@ -65,9 +66,12 @@ cdef int revisit_long_columns(Workspace w) except -1 nogil:
 
 
 cdef int run_round(Workspace w, void* scratch) except -1 nogil:
+    """The sweeps take turns with the scratch space, of which `Implied` needs the most."""
     reduce_parallels(w, 0, w.cols, <Bucket*>scratch)
     drain_queue(w)
-    fix_dominated_columns(w, <DualRange*>scratch)
+    fix_dominated_columns(w, <Implied*>scratch)
+    drain_queue(w)
+    drop_implied_rows(w, <Implied*>scratch)
     drain_queue(w)
     substitute_free_columns(w, <index_t*>scratch)
     absorb_slacks(w, <code_t*>scratch)
@@ -107,7 +111,7 @@ cdef class Reduction:
 
     def __init__(self, index_t rows, start, row, value, cost, lower, upper, Watch watch not None):
         cdef Workspace w = load(rows, start, row, value, cost, lower, upper)
-        cdef void* scratch = w.allocate(max(table_size(max(rows, w.cols)) * sizeof(Bucket), rows * sizeof(DualRange)))
+        cdef void* scratch = w.allocate((max(rows, w.cols) + 1) * sizeof(Implied))
         w.watch = watch
         with nogil:
             run_rules(w, scratch)

@@ -15,6 +15,10 @@ cdef enum:
     LONGEST_MOVED_COLUMN = 64
 
 
+cdef inline bint can_move(Workspace w, const Variable* column) noexcept nogil:
+    return column.length <= (LONGEST_MOVED_COLUMN if w.search_budget > 0 else 1)
+
+
 cdef int substitute(Workspace w, index_t j, index_t position, code_t side, Interval bounds) except -1 nogil:
     """Pivot on this entry of column j, with the row held on this side (BY_SIGN for an equality)."""
     cdef Variable* column = &w.variables[j]
@@ -79,6 +83,7 @@ cdef inline void locate(Workspace w, index_t k, const Variable* column, offset_t
     cdef index_t p, q
     for q in range(column.length):
         w.found[q] = -1
+    w.search_budget -= min(searched.length, rows_length)
     if searched.length <= rows_length:
         for p in range(searched.length):
             q = w.slot[searched.entries[p].other]
@@ -112,6 +117,6 @@ cdef int substitute_doubleton(Workspace w, index_t i) except -1 nogil:
         gone, kept = kept, gone
     if fabs(gone.value) < DOUBLETON_PIVOT * fabs(kept.value):
         gone = kept
-    if w.variables[gone.other].length <= LONGEST_MOVED_COLUMN:
+    if can_move(w, &w.variables[gone.other]):
         substitute(w, gone.other, gone.twin, BY_SIGN, w.variables[gone.other].bounds)
     return 0

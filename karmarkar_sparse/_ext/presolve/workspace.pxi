@@ -12,12 +12,17 @@ cdef double TIE = 1e-11
 cdef double NEGLIGIBLE = 1e-9
 # A violation above this is a finding. One in between is left to the solver.
 cdef double CLEAR = 1e-6
+# One variable stands in for another only if their ratio, or its inverse, is below this: it magnifies errors.
+cdef double LARGEST_RATIO = 1e9
 
 cdef enum:
     # A longer column is read once a round, not after each change, which could take quadratic time.
     SHORT_COLUMN = 32
     # Entries in each block that growing rows and columns are moved to.
     SPARE_BLOCK = 2048
+    # Substitution looks entries up by searching, which is slow only where long rows cross long columns. It ends
+    # once the searches add up to this many sweeps of the problem.
+    SEARCH_SWEEPS = 200
 
 # The values of Finding.
 cdef enum Outcome:
@@ -32,6 +37,7 @@ ctypedef struct Variable:
     Interval counted  # a column's bounds as its rows' activities have them; never tighter than `bounds`
     double cost
     double size  # the largest term added to a column's cost, or to a row's bounds
+    uint32_t key  # the hash of its entries' direction; 0 when out of date
     code_t removed, queued
     code_t changed  # since the aggregator last looked
     code_t doubtful  # a row that is violated, but not clearly
@@ -48,6 +54,7 @@ cdef class Workspace:
     cdef index_t head, tail
     cdef index_t* slot  # by variable; −1 between uses
     cdef index_t* found  # scratch, one place per row
+    cdef offset_t search_budget
     cdef Entry* spare
     cdef offset_t spare_length
     cdef list blocks
@@ -87,6 +94,10 @@ cdef inline bint is_fixed(const Variable* variable) noexcept nogil:
     return variable.bounds.lower == variable.bounds.upper
 
 
+cdef inline bint is_moderate(double ratio) noexcept nogil:
+    return 1 / LARGEST_RATIO < fabs(ratio) < LARGEST_RATIO
+
+
 cdef inline double difference(double minuend, double subtrahend) noexcept nogil:
     cdef double result = minuend - subtrahend
     return 0 if fabs(result) < ROUNDING * fabs(subtrahend) else result
@@ -117,6 +128,7 @@ cdef inline void unlink(Workspace w, index_t k, index_t p) noexcept nogil:
     """Delete entry p of variable k, but not its twin. The last entry takes its place."""
     cdef Variable* variable = &w.variables[k]
     variable.length -= 1
+    variable.key = 0
     cdef Entry last = variable.entries[variable.length]
     if p != variable.length:
         variable.entries[p] = last
@@ -147,6 +159,7 @@ cdef int insert_entry(Workspace w, index_t i, index_t j, double value) except -1
     column.entries[column.length] = Entry(value, i, row.length)
     row.length += 1
     column.length += 1
+    row.key = column.key = 0
     count_entry(activity_of(w, i), value, column.counted, 1)
     return 0
 
@@ -161,6 +174,7 @@ cdef void change_entry(Workspace w, index_t i, index_t p, double value) noexcept
         unlink(w, entry.other, entry.twin)
     else:
         w.variables[i].entries[p].value = column.entries[entry.twin].value = value
+        w.variables[i].key = column.key = 0
         count_entry(activity_of(w, i), value, column.counted, 1)
 
 

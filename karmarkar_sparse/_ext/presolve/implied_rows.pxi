@@ -1,0 +1,70 @@
+# A row is also redundant if it holds for the bounds that *other* rows imply on its columns.
+#
+# Those bounds are not kept: they would cost the solver time and could not be nonbasic. Each counts only while the
+# row it comes from is still there, so every removal leaves the feasible set as it was.
+
+
+cdef int drop_implied_rows(Workspace w, Implied* implied) except -1 nogil:
+    cdef index_t k = w.cols
+    while k < w.count and not is_inequality(&w.variables[k]):
+        k += 1
+    if k == w.count:
+        return 0
+    for k in range(w.cols):
+        start_from(&implied[k], w.variables[k].bounds)
+    for k in range(w.cols, w.count):
+        if not w.variables[k].removed and can_imply(w, k) and not should_halt(w):
+            imply_bounds(w, k, implied)
+    for k in range(w.cols, w.count):
+        if is_inequality(&w.variables[k]) and not should_halt(w):
+            if holds_by_implication(w, k, AT_LOWER, implied) and holds_by_implication(w, k, AT_UPPER, implied):
+                remove_row(w, k)
+    return 0
+
+
+cdef inline bint is_inequality(const Variable* row) noexcept nogil:
+    return not (row.removed or is_fixed(row))
+
+
+cdef inline bint can_imply(Workspace w, index_t i) noexcept nogil:
+    """Two unbounded terms can make up for one another."""
+    return ((w.variables[i].bounds.lower > -INFINITY and activity_of(w, i).most.infinite <= 1)
+            or (w.variables[i].bounds.upper < INFINITY and activity_of(w, i).least.infinite <= 1))
+
+
+cdef inline Interval implied_by_row(Workspace w, index_t i, const Variable* column, double value) noexcept nogil:
+    cdef Interval rest = reach_without(activity_of(w, i), scaled(column.counted, value))
+    cdef Interval row = w.variables[i].bounds
+    return scaled(Interval(row.lower - rest.upper, row.upper - rest.lower), 1 / value)
+
+
+cdef void imply_bounds(Workspace w, index_t i, Implied* implied) noexcept nogil:
+    cdef const Variable* row = &w.variables[i]
+    cdef Interval bounds
+    cdef index_t p, j
+    for p in range(row.length):
+        j = row.entries[p].other
+        bounds = implied_by_row(w, i, &w.variables[j], row.entries[p].value)
+        if bounds.lower > implied[j].bounds.lower:
+            implied[j].bounds.lower, implied[j].lower_source = bounds.lower, i
+        if bounds.upper < implied[j].bounds.upper:
+            implied[j].bounds.upper, implied[j].upper_source = bounds.upper, i
+
+
+cdef bint holds_by_implication(Workspace w, index_t i, code_t side, const Implied* implied) noexcept nogil:
+    cdef const Variable* row = &w.variables[i]
+    cdef double bound = bound_at(row.bounds, side), extreme = 0
+    cdef index_t p, j, source
+    cdef code_t end
+    if fabs(bound) == INFINITY:
+        return True
+    for p in range(row.length):
+        j, end = row.entries[p].other, side_through(side, row.entries[p].value)
+        source = implied[j].lower_source if end == AT_LOWER else implied[j].upper_source
+        if source < 0 or source == i or w.variables[source].removed:
+            extreme += row.entries[p].value * bound_at(w.variables[j].bounds, end)
+        else:
+            extreme += row.entries[p].value * bound_at(implied[j].bounds, end)
+        if fabs(extreme) == INFINITY:
+            return False
+    return at_least(extreme, bound) if side == AT_LOWER else at_least(-extreme, -bound)
