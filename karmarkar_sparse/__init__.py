@@ -2,9 +2,11 @@
 
 from karmarkar_sparse import classic
 from karmarkar_sparse.basis import Basis
+from karmarkar_sparse.io.basis_files import read_basis, write_basis
 from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.io.limits import ReadLimits
 from karmarkar_sparse.io.reading import read
+from karmarkar_sparse.io.writing import write
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Residuals, Result, Stats, Step
 from karmarkar_sparse.solve import solve
@@ -26,5 +28,8 @@ __all__ = [
     "__version__",
     "classic",
     "read",
+    "read_basis",
     "solve",
+    "write",
+    "write_basis",
 ]

@@ -1,6 +1,8 @@
-"""Names as a reader leaves them: one run of bytes, a tenth the size of a list of strings."""
+"""Names as a reader leaves them: one run of bytes, a fraction of the size of a list of strings."""
 
 from dataclasses import dataclass
+
+QUOTED_LENGTH = 80
 
 
 def decode(text: bytes) -> str:
@@ -9,6 +11,12 @@ def decode(text: bytes) -> str:
         return text.decode()
     except UnicodeDecodeError:
         return text.decode("latin-1")
+
+
+def quote(text: bytes) -> str:
+    """A name or a stray word, as a message shows it."""
+    word = decode(text).strip()
+    return repr(word if len(word) <= QUOTED_LENGTH else word[:QUOTED_LENGTH] + "...")
 
 
 @dataclass(frozen=True, slots=True)

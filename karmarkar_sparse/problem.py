@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -211,14 +212,17 @@ def to_linear_program(problem: Problem) -> LinearProgram:
 
     The matrix shares its row indices and values with `problem.A`; the vectors are new.
     """
+    if isinstance(problem, Problem):
+        with suppress(TypeError, ValueError):
+            return _take_canonical(problem)
+    # Changed in place: copying either restores the canonical form or names the entry at fault.
+    return _take_canonical(checked_copy(problem))
+
+
+def checked_copy(problem: Problem) -> Problem:
     if not isinstance(problem, Problem):
         raise TypeError(f"expected a Problem, not {type(problem).__name__}")
-    try:
-        return _take_canonical(problem)
-    except (TypeError, ValueError):
-        pass
-    # Changed in place: copying either restores the canonical form or names the entry at fault.
-    return _take_canonical(problem.copy())
+    return problem.copy()
 
 
 def _take_canonical(problem: Problem) -> LinearProgram:

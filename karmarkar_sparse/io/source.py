@@ -9,7 +9,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from itertools import chain
 from typing import IO, Any
@@ -38,14 +38,20 @@ def filename_of(file: File) -> str | None:
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
 
 
-def open_lines(file: File, limits: ReadLimits, stack: ExitStack) -> Iterator[bytes]:
-    """`stack` closes what is opened here. A file that came open stays open."""
-    if isinstance(file, str | os.PathLike):
-        file = stack.enter_context(open(file, "rb"))  # noqa: SIM115
-    elif not hasattr(file, "read"):
-        raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
-    pieces = _unpacked(_pieces(file.read), limits, stack)
-    return _whole_lines(_with_line_feeds(_narrowed(pieces)), limits)
+@contextmanager
+def open_lines(file: File, limits: ReadLimits) -> Iterator[Iterator[bytes]]:
+    """A `FormatError` raised within gets the file's name. A file that came open stays open."""
+    with ExitStack() as stack:
+        if isinstance(file, str | os.PathLike):
+            file = stack.enter_context(open(file, "rb"))
+        elif not hasattr(file, "read"):
+            raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
+        try:
+            pieces = _unpacked(_pieces(file.read), limits, stack)
+            yield _whole_lines(_with_line_feeds(_narrowed(pieces)), limits)
+        except FormatError as error:
+            error.filename = filename_of(file)
+            raise
 
 
 def _pieces(read: Callable[[int], bytes | str]) -> Iterator[bytes]:
@@ -148,9 +154,20 @@ def _whole_lines(pieces: Iterator[bytes], limits: ReadLimits) -> Iterator[bytes]
         if len(unfinished) + (text.index(b"\n") if end else len(text)) > limits.line_length:
             raise FormatError(limits.refusal("the line", "line_length"), line)
         if end:
-            yield b"".join((unfinished, memoryview(text)[:end]))
+            yield _with_plain_spaces(b"".join((unfinished, memoryview(text)[:end])))
             unfinished.clear()
             line += text.count(b"\n")
         unfinished += text[end:]
     if unfinished:
-        yield bytes(unfinished) + b"\n"
+        yield _with_plain_spaces(bytes(unfinished) + b"\n")
+
+
+def _with_plain_spaces(block: bytes) -> bytes:
+    """Pasted text brings no-break and zero-width spaces, which would make one name into two that look alike."""
+    if block.isascii():
+        return block
+    try:
+        text = block.decode()
+    except UnicodeDecodeError:
+        return block.replace(b"\xa0", b" ")
+    return re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\xa0\u2000-\u200a\u202f]", " ", text)).encode()

@@ -2,15 +2,11 @@
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, NAN, fabs, isinf, isnan
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, NAN, fabs, isfinite, isinf, isnan
 from libc.stdint cimport int64_t
 
 from karmarkar_sparse._ext.runtime.types cimport index_t
-
-from karmarkar_sparse._ext.io.intake import INFINITE_BOUND
-from karmarkar_sparse.names import decode
-
-cdef double INFINITE = INFINITE_BOUND
 
 cdef enum Section:
     PREAMBLE, OBJSENSE, OBJNAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS, ENDATA
@@ -22,7 +18,7 @@ cdef enum:
     OBJECTIVE_ROW = -4
 
 cdef struct MpsRow:
-    double rhs, range  # NaN until given
+    double rhs, range, range_end  # NaN until given
     index_t last_column  # of its entries so far
     unsigned char kind
 
@@ -50,7 +46,7 @@ cdef class MpsReader(Reader):
     cdef tuple read(self):
         cdef Text line
         self.constraints, self.free_rows, self.objective_name = Buffer(), NameTable(), Buffer()
-        self.objective = MpsRow(NAN, NAN, -1, c'n')
+        self.objective = MpsRow(NAN, NAN, NAN, -1, c'n')
         self.objective_number = self.current = -1
         self.sets_by_section = {}
         with nogil:
@@ -65,15 +61,25 @@ cdef class MpsReader(Reader):
         if free.count == 0:
             return 0
         if line.start[0] == c'*':
-            if self.section == PREAMBLE and not self.has_sense and is_keyword(free.word[0], "*sense:maximize"):
-                self.maximize = True
-            return 0
+            return self.read_comment(&free)
         if self.read_header(line, &free):
             return 0
         if join_fixed(line, &free, &fixed) and self.prefers_fixed(&free, &fixed):
             self.spaced_names = True
             return self.read_record(line, &fixed)
         return self.read_record(line, &free)
+
+    cdef int read_comment(self, Fields* fields) except -1 nogil:
+        """PuLP states the sense in a comment, and our writer a bound that rhs ± range misses by rounding."""
+        cdef index_t i
+        cdef double value
+        if self.section == PREAMBLE and not self.has_sense and is_keyword(fields.word[0], "*sense:maximize"):
+            self.maximize = True
+        elif self.section == RANGES and fields.count == 3 and is_keyword(fields.word[0], "*range-end"):
+            i = self.row_names.find(fields.word[1])
+            if i >= 0 and parse_number(fields.word[2], &value):
+                self.row(i).range_end = value
+        return 0
 
     cdef bint prefers_fixed(self, Fields* free, Fields* fixed) noexcept nogil:
         return (self.spaced_names or not self.makes_sense(free)) and self.makes_sense(fixed)
@@ -113,7 +119,7 @@ cdef class MpsReader(Reader):
             self.refuse_unsupported(word)
             self.warn(self.line_number, "text after ENDATA is ignored: {}", word)
         elif not self.has_rows and is_keyword(word, "name") and (flush_left or self.section == PREAMBLE):
-            self.read_name(rest_of_header(fields))
+            self.set_name(up_to_gap(skip_blanks(end_of(word))))
         elif fields.count > 1 and not flush_left and self.section != PREAMBLE:
             return False
         elif fields.count > 2 and self.makes_sense(fields):
@@ -146,11 +152,6 @@ cdef class MpsReader(Reader):
         self.has_rows |= self.section == ROWS
         if not self.has_rows:
             self.refuse("{} comes before any ROWS section", word)
-        return 0
-
-    cdef int read_name(self, Text name) except -1 with gil:
-        self.check_name(name)
-        self.name = decode(to_bytes(name))
         return 0
 
     cdef int read_objective_choice(self, Text value) except -1 nogil:
@@ -193,7 +194,7 @@ cdef class MpsReader(Reader):
             self.refuse("row {} is declared twice", name)
         if kind != c'n':
             self.row_names.intern(name)
-            (<MpsRow*>self.constraints.extend(sizeof(MpsRow)))[0] = MpsRow(NAN, NAN, -1, kind)
+            (<MpsRow*>self.constraints.extend(sizeof(MpsRow)))[0] = MpsRow(NAN, NAN, NAN, -1, kind)
             return 0
         self.free_rows.intern(name)
         if self.objective_number < 0 and (self.objective_name.size == 0 or same(name, self.objective_name.text())):
@@ -276,7 +277,8 @@ cdef class MpsReader(Reader):
         self.read_number(word, &value)
         if i == DROPPED_ROW:
             return 0
-        self.require_finite(value, word)
+        if isinf(value):
+            self.refuse("the coefficient {} is not finite", word)
         if self.row(i).last_column == j or (self.places is not None and not self.is_new_place(i, j)):
             self.fail("column {} has a second entry in row {}", self.col_names.name(j), row_name)
         self.row(i).last_column = j
@@ -396,6 +398,10 @@ cdef class MpsReader(Reader):
     cdef int finish_row(self, const MpsRow* row) except -1 nogil:
         cdef double rhs = 0 if isnan(row.rhs) else row.rhs
         cdef double width = fabs(row.range) if not isnan(row.range) else 0 if row.kind == c'e' else INFINITY
-        if row.kind == c'g' or (row.kind == c'e' and row.range > 0):
-            return self.add_row(rhs, INFINITY if width >= INFINITE else rhs + width)
-        return self.add_row(-INFINITY if width >= INFINITE else rhs - width, rhs)
+        cdef bint upwards = row.kind == c'g' or (row.kind == c'e' and row.range > 0)
+        cdef double end = rhs + width if upwards else rhs - width
+        if isfinite(end) and fabs(row.range_end - end) <= 2 * DBL_EPSILON * fabs(end):
+            end = row.range_end
+        elif width >= INFINITE:
+            end = INFINITY if upwards else -INFINITY
+        return self.add_row(rhs, end) if upwards else self.add_row(end, rhs)

@@ -48,11 +48,9 @@ cdef bint join_fixed(Text line, const Fields* free, Fields* fixed) noexcept nogi
     return fixed.count < free.count and memchr(line.start, c'\t', line.size) == NULL
 
 
-cdef Text rest_of_header(const Fields* fields) noexcept nogil:
-    """What follows the keyword, up to a wide gap, after which old files put remarks."""
-    cdef int last = 1
-    if fields.count < 2:
-        return no_text()
-    while last + 1 < fields.count and fields.word[last + 1].start == end_of(fields.word[last]) + 1:
-        last += 1
-    return between(fields.word[1].start, end_of(fields.word[last]))
+cdef Text up_to_gap(Cursor start) noexcept nogil:
+    """The text before the first wide gap, after which old files put remarks."""
+    cdef Cursor at = start
+    while at[0] != c'\n' and not (is_blank(at[0]) and is_blank(at[1])):
+        at += 1
+    return between(start, at)

@@ -1,6 +1,6 @@
 # What the readers share: the lines of the file, the model so far, and the way to report.
 
-from libc.math cimport INFINITY, isfinite
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memchr
 
@@ -9,18 +9,21 @@ import scipy.sparse as sp
 
 from karmarkar_sparse._ext.runtime.types cimport index_t
 
+from karmarkar_sparse._ext.io.intake import INFINITE_BOUND
 from karmarkar_sparse.io.errors import FormatError
+from karmarkar_sparse.names import decode
+
+cdef double INFINITE = INFINITE_BOUND
 
 cdef enum:
     LOWER = 1
     UPPER = 2
     BOTH = 3
 
-cdef struct Column:
+cdef struct Column:  # `result` views the first three fields as columns of an array
     double cost, lower, upper
     int64_t negative_upper_line  # where an upper bound below zero was set, or 0
-    uint8_t sides_given
-    bint integer
+    uint8_t sides_given, integer, binary
 
 cdef struct Row:
     double lower, upper
@@ -57,7 +60,7 @@ cdef class Reader:
         return True
 
     cdef bint next_block(self) except -1 with gil:
-        self.block = next(self.blocks, b"")
+        self.block = next(filter(None, self.blocks), b"")
         if self.block and not self.block.endswith(b"\n"):
             raise ValueError("a block must hold whole lines")
         self.next_start = self.block
@@ -85,6 +88,11 @@ cdef class Reader:
                 raise FormatError(self.limits.refusal(f"the name {quoted(name)}", "name_length"), self.line_number)
         return 0
 
+    cdef int set_name(self, Text name) except -1 with gil:
+        self.check_name(name)
+        self.name = decode(to_bytes(name)).strip()
+        return 0
+
     cdef inline Column* column(self, index_t j) noexcept nogil:
         return <Column*>self.columns.data + j
 
@@ -96,7 +104,7 @@ cdef class Reader:
         if j == known:
             column = <Column*>self.columns.extend(sizeof(Column))
             column.cost, column.lower, column.upper = 0, 0, INFINITY
-            column.negative_upper_line, column.sides_given, column.integer = 0, 0, False
+            column.negative_upper_line = column.sides_given = column.integer = column.binary = 0
         return j
 
     cdef int add_row(self, double lower, double upper) except -1 nogil:
@@ -108,11 +116,6 @@ cdef class Reader:
         (<index_t*>self.entry_rows.extend(sizeof(index_t)))[0] = i
         (<index_t*>self.entry_cols.extend(sizeof(index_t)))[0] = j
         (<double*>self.entry_values.extend(sizeof(double)))[0] = value
-        return 0
-
-    cdef int require_finite(self, double value, Text word) except -1 nogil:
-        if not isfinite(value):
-            self.refuse("the coefficient {} is not finite", word)
         return 0
 
     cdef int set_bound(self, index_t j, int sides, double value) except -1 nogil:

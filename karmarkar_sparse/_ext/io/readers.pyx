@@ -9,7 +9,13 @@ include "tables.pxi"
 include "reader.pxi"
 include "mps_fields.pxi"
 include "mps.pxi"
+include "lp_tokens.pxi"
+include "lp.pxi"
 
 
 def read_mps(blocks, limits, bint relax_integers):
     return MpsReader(blocks, limits, relax_integers).read()
+
+
+def read_lp(blocks, limits, bint relax_integers):
+    return LpReader(blocks, limits, relax_integers).read()

@@ -20,7 +20,7 @@ cdef class Buffer:
     cdef char* data
     cdef Py_ssize_t size, capacity
 
-    def __cinit__(self):
+    def __init__(self):
         self.owner = bytearray()
         self.reserve(256)
 
@@ -64,7 +64,7 @@ cdef class NameTable:
     cdef uint64_t seed
     cdef index_t count
 
-    def __cinit__(self):
+    def __init__(self):
         self.letters, self.starts, self.slots = Buffer(), Buffer(), Buffer()
         (<int64_t*>self.starts.extend(sizeof(int64_t)))[0] = 0
         self.seed = <uint64_t><int64_t>hash("names")  # differs between processes, so no file is always slow

@@ -6,7 +6,7 @@ from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 from libc.string cimport memcmp
 
-from karmarkar_sparse.names import decode
+from karmarkar_sparse.names import quote
 
 ctypedef const unsigned char* Cursor
 
@@ -19,7 +19,6 @@ cdef enum:
     EXACT_POWER = 22  # such a power of ten, are doubles; their product or quotient is correctly rounded
     DECIDING_DIGITS = 770  # no midpoint of two doubles has more significant digits
     HUGE_EXPONENT = 1000000000
-    QUOTED_LENGTH = 80  # of a name or a stray word in a message
 
 cdef double POWERS_OF_TEN[EXACT_POWER + 1]
 POWERS_OF_TEN[:] = [float(10 ** int(power)) for power in range(EXACT_POWER + 1)]
@@ -84,8 +83,7 @@ cdef bytes to_bytes(Text text):
 
 
 cdef str quoted(Text text):
-    word = decode(to_bytes(text))
-    return repr(word if len(word) <= QUOTED_LENGTH else word[:QUOTED_LENGTH] + "...")
+    return quote(to_bytes(text))
 
 
 cdef Cursor scan_decimal(Cursor start, bint fortran, double* value) noexcept nogil:

@@ -1,0 +1,6 @@
+NAME          BAKERY
+* a comment
+ XU RYE LOAF  OVEN 1
+ XL CAKE SUGAR 1.5
+ UL BUN
+ENDATA

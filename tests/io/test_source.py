@@ -1,0 +1,164 @@
+"""What holds for every file: compression, encodings, line ends, open files, limits and Ctrl-C."""
+
+import bz2
+import gzip
+import io
+import lzma
+import pickle
+import signal
+import zipfile
+
+import pytest
+
+import karmarkar_sparse as ks
+from tests.io.common import assert_same, read_text, refusal
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+TEXTS = {
+    "mps": "NAME\nOBJSENSE\n MAX\nROWS\n N obj\n L r\nCOLUMNS\n é obj 1 r 2\nRHS\n s r 4\nBOUNDS\n UP b é 5\nENDATA\n",
+    "lp": "Maximize\n obj: é\nSubject To\n r: 2 é <= 4\nBounds\n é <= 5\nEnd\n",
+}
+EXPECTED = ks.Problem([1], [[2]], row_upper=4, col_upper=5, maximize=True, row_names=["r"], col_names=["é"])
+PACKERS = [gzip.compress, bz2.compress, lambda data: lzma.compress(data, preset=0)]
+FORMS = {
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
+    "latin-1 no-break spaces": lambda text: text.replace(" ", "\xa0").encode("latin-1"),
+    "zero-width space": lambda text: text.replace("é", "é\u200b", 1).encode(),
+    "blank lines": lambda text: ("\n" + text).replace("\n", " \n\n").encode(),
+    "indented": lambda text: ("\n" + text).replace("\n", "\n  ").encode(),
+    "no final newline": lambda text: text.rstrip().encode(),
+    "ctrl-z": lambda text: text.encode() + b"\x1a",
+    "lower case": lambda text: text.lower().encode(),
+    "packed twice": lambda text: gzip.compress(gzip.compress(text.encode())),
+    "two members": lambda text: gzip.compress(text[:20].encode()) + gzip.compress(text[20:].encode()),
+    **{
+        encoding: lambda text, encoding=encoding: text.encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")
+    },
+}
+
+
+class Pipe:
+    """Cannot seek, and gives what `pieces` yields."""
+
+    def __init__(self, pieces):
+        self.pieces = iter(pieces)
+
+    def read(self, size):
+        return next(self.pieces, b"")
+
+
+def byte_by_byte(data):
+    return Pipe(data[k : k + 1] for k in range(len(data)))
+
+
+@pytest.fixture(params=TEXTS.values(), ids=TEXTS)
+def text(request):
+    return request.param
+
+
+@pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
+def test_forms_of_a_file(text, form):
+    assert_same(read_text(form(text)), EXPECTED)
+    assert_same(ks.read(byte_by_byte(form(text))), EXPECTED)
+
+
+@pytest.mark.parametrize("pack", PACKERS)
+def test_compression_is_found_by_content(text, pack, tmp_path):
+    path = tmp_path / "model.txt"
+    path.write_bytes(pack(text.encode("utf-16")))
+    assert_same(ks.read(path), EXPECTED)
+
+
+@pytest.mark.parametrize("pack", PACKERS)
+def test_damaged_archives_are_refused(text, pack):
+    data = pack(text.encode())
+    for size in range(len(data)):
+        refusal(data[:size])
+    assert "truncated" in refusal(data[:-1]).reason
+    assert "corrupt" in refusal(data[:30] + bytes(8) + data[38:] + bytes(64)).reason
+
+
+def test_other_content_is_named():
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        members.writestr("a.mps", TEXTS["mps"])
+    assert "zip archive" in refusal(archive.getvalue()).reason
+    assert "not a text file" in refusal(b"NAME\n\0\0\0").reason
+    assert "UTF-16" in refusal(TEXTS["mps"].encode("utf-16")[:-1]).reason
+    assert "'<html>'" in refusal("<html>").reason
+
+
+def test_open_files_are_read_and_left_open(text, tmp_path):
+    path = tmp_path / "model"
+    path.write_bytes(text.encode())
+    with path.open("rb") as binary, path.open(encoding="utf-8") as decoded, path.open(encoding="ascii") as wrong:
+        for file in (binary, decoded, io.StringIO("\ufeff" + text)):
+            assert_same(ks.read(file), EXPECTED)
+            assert not file.closed
+        with pytest.raises(ks.FormatError, match="open it as binary"):
+            ks.read(wrong)
+
+
+def test_the_argument_and_then_the_extension_decide_the_format(tmp_path):
+    path = tmp_path / "MODEL.MPS.GZ"
+    path.write_bytes(TEXTS["lp"].encode())
+    assert_same(ks.read(str(path), format="LP"), EXPECTED)
+    with pytest.raises(ks.FormatError, match=r"MODEL\.MPS\.GZ, line 1: .*MPS file") as caught:
+        ks.read(path)
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+def test_bad_arguments(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        ks.read(tmp_path / "missing.mps")
+    with pytest.raises(ValueError, match="format must be"):
+        read_text("", format="nl")
+    with pytest.raises(TypeError, match="path or an open file"):
+        ks.read(3)
+    with pytest.raises(ValueError, match="line_length"):
+        ks.ReadLimits(line_length=0)
+
+
+def test_lines_are_counted_across_blocks():
+    data = ("NAME\r\n" + "* a comment\r\n" * 50_000 + "junk here\r\n").encode()
+    assert refusal(data).line == 50_002
+    assert ks.read(Pipe([b"NAME\r", b"\nROWS\r", b"\nENDATA"])).shape == (0, 0)
+
+
+def test_limits_are_exact_and_named(text):
+    text = text.replace("é", "abcdefgh")
+    sizes = {"line_length": max(map(len, text.splitlines())), "name_length": 8, "unpacked_size": len(text)}
+    packed = gzip.compress(text.encode(), mtime=0)
+    assert read_text(text, limits=ks.ReadLimits(**sizes)).col_names == ["abcdefgh"]
+    for limit, size in sizes.items():
+        for data in (text, packed):
+            assert limit in refusal(data, limits=ks.ReadLimits(**{limit: size - 1})).reason
+
+
+@pytest.mark.parametrize(
+    ("piece", "limits", "limit"),
+    [(b"x", None, "line_length"), (b"\n", ks.ReadLimits(unpacked_size=2**21), "unpacked_size")],
+)
+def test_an_endless_file_is_refused(piece, limits, limit):
+    with pytest.raises(ks.FormatError, match=limit):
+        ks.read(Pipe(iter(lambda: piece * 2**18, None)), limits=limits)
+
+
+@pytest.mark.parametrize(("head", "line"), [("ROWS\n", " L r{}\n"), ("min\n", " + x{}\n")])
+def test_ctrl_c_stops_the_reading(head, line):
+    def pieces():
+        yield head.encode()
+        yield from (line.format(k).encode() for k in range(100))
+        signal.raise_signal(signal.SIGINT)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ks.read(Pipe(pieces()))
+    finally:
+        signal.signal(signal.SIGINT, previous)
