@@ -24,6 +24,7 @@ from karmarkar_sparse.result import Result
 from karmarkar_sparse.run import Run
 from karmarkar_sparse.status import Status
 from karmarkar_sparse.verdict import Examiner
+from karmarkar_sparse.warm import starting_basis, warm_claims
 
 # With fewer rows than this, no dense block is large enough for BLAS to start its own threads.
 BLAS_ROWS = 200
@@ -97,7 +98,10 @@ def _decide(lp: LinearProgram, run: Run, sense: float) -> Outcome:
 
 
 def _claims(lp: LinearProgram, run: Run, sense: float) -> Iterator[Claim]:
-    if run.options.presolve:
+    if (basis := starting_basis(lp, run.options.warm_start)) is not None:
+        scaled = Scaled(lp)
+        yield from (_restore(claim, scaled) for claim in warm_claims(scaled.lp, run, basis))
+    if run.options.presolve and not run.limit_reached():
         run.begin("presolve")
         presolved = presolve(lp, run.watch)
         if presolved.finding is Finding.REDUCED:
