@@ -3,6 +3,7 @@
 KARMARKAR_SANITIZE=1 builds with bounds checks, AddressSanitizer and UBSan.
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -15,6 +16,8 @@ KERNELS = Path("karmarkar_sparse/_ext")
 SHARED_RUNTIME = "karmarkar_sparse._ext._cython_runtime"
 SANITIZE = os.environ.get("KARMARKAR_SANITIZE") == "1"
 JOBS = os.cpu_count() or 1
+# A worker that is not forked would run this script again, so elsewhere Cython translates one module at a time.
+CYTHON_JOBS = JOBS if multiprocessing.get_all_start_methods()[0] == "fork" else 0
 
 if sys.platform == "win32":
     compile_flags, link_flags = ["/O2"], []
@@ -47,6 +50,7 @@ setup(
     ext_modules=cythonize(
         [extension(SHARED_RUNTIME, [runtime_source], []), *map(kernel, sorted(KERNELS.rglob("*.pyx")))],
         build_dir="build/cython-checked" if SANITIZE else "build/cython",
+        nthreads=CYTHON_JOBS,
         shared_utility_qualified_name=SHARED_RUNTIME,
         compiler_directives={
             "language_level": 3,
