@@ -1,0 +1,85 @@
+"""Run one command, and turn whatever goes wrong into a message and an exit status."""
+
+import io
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import fields
+
+from karmarkar_sparse.cli import commands
+from karmarkar_sparse.cli.arguments import build_parser, flag
+from karmarkar_sparse.cli.display import open_display
+from karmarkar_sparse.cli.exits import Exit
+from karmarkar_sparse.cli.streams import discard, print_json, printable
+from karmarkar_sparse.io.errors import FormatError, FormatWarning
+from karmarkar_sparse.options import Options
+
+COMMANDS = {"solve": commands.solve, "info": commands.info, "convert": commands.convert}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+    try:
+        return _run(words)
+    except BrokenPipeError:
+        status = Exit.BROKEN_PIPE
+    except (ValueError, OSError, ImportError, MemoryError, KeyboardInterrupt) as error:
+        status = _report(error, as_json="--json" in words)
+    _settle_streams()
+    return status
+
+
+def _run(words: list[str]) -> Exit:
+    arguments = build_parser().parse_args(words)
+    outputs = commands.outputs(arguments)
+    log = sys.stderr if arguments.json or "-" in outputs else sys.stdout
+    display = open_display(log, quiet=arguments.quiet, dispensable=bool(outputs))
+    with closing(display), warnings.catch_warnings():
+        warnings.simplefilter("always", FormatWarning)
+        warnings.showwarning = lambda message, *_, **__: display.warn(str(message))
+        return COMMANDS[arguments.command](arguments, display)
+
+
+def _report(error: BaseException, as_json: bool) -> Exit:
+    status, message = _explain(error)
+    with suppress(OSError):
+        print(f"karmarkar: {printable(message)}", file=sys.stderr, flush=True)
+    if as_json:
+        label = "interrupted" if status is Exit.INTERRUPTED else "error"
+        place = {"file": error.filename, "line": error.line} if isinstance(error, FormatError) else {}
+        with suppress(OSError):
+            print_json({"status": label, "objective": None, "message": message, **place})
+    return status
+
+
+def _explain(error: BaseException) -> tuple[Exit, str]:
+    if isinstance(error, KeyboardInterrupt):
+        return Exit.INTERRUPTED, "interrupted"
+    if isinstance(error, MemoryError):
+        return Exit.NO_VERDICT, f"out of memory: {error}".removesuffix(": ")
+    if isinstance(error, OSError) and error.strerror:
+        return Exit.BAD_INPUT, f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return Exit.BAD_INPUT, _with_flags(str(error))
+
+
+def _with_flags(message: str) -> str:
+    """The library's messages name Python arguments, where this user needs the flag."""
+    message = re.sub(r"ReadLimits\((\w+)=\.\.\.\)", lambda found: flag(f"max_{found[1]}"), message)
+    message = message.replace("relax_integers=True (--relax-integers)", "--relax-integers")
+    name, _, demand = message.partition(" must be ")
+    if name in (field.name for field in fields(Options)):
+        return f"{flag(name)} must be {demand.replace(', or None', '')}"
+    return message
+
+
+def _settle_streams() -> None:
+    """Python flushes both streams as it exits, and would complain there of one that has failed."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            discard(stream)

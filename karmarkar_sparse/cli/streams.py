@@ -1,0 +1,33 @@
+"""What may go to a terminal, a pipe or a JSON parser."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from typing import TextIO
+
+
+def printable(text: str) -> str:
+    """Names come from files, and a control character in one would command the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text)
+
+
+def discard(stream: TextIO) -> None:
+    """Send what is still to be written nowhere."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def to_json(record: Mapping[str, object]) -> str:
+    """Strict JSON, which has no NaN and no infinity: they become null."""
+    return json.dumps(_finite(record), allow_nan=False)
+
+
+def print_json(record: Mapping[str, object]) -> None:
+    print(to_json(record), flush=True)
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
