@@ -58,6 +58,8 @@ def to_matrix(name: str, given: Any, cols: int) -> sp.csc_array:
     """A new matrix with sorted indices, repeats summed and no stored zero. `[]` has no row and `cols` columns."""
     if sp.issparse(given):
         matrix = _from_sparse(name, given)
+    elif _is_sparse_frame(given):
+        matrix = _from_sparse(name, given.sparse.to_coo())
     else:
         dense = to_floats(name, given)
         if dense.shape == (0,):
@@ -110,6 +112,13 @@ def _objects_to_floats(name: str, array: NDArray[Any]) -> Floats:
 
 def _is_sparse_vector(given: Any) -> bool:
     return bool(sp.issparse(given)) and (given.ndim == 1 or 1 in given.shape)
+
+
+def _is_sparse_frame(given: Any) -> bool:
+    """A pandas DataFrame that stores only its nonzeros."""
+    if not hasattr(given, "columns") or not hasattr(getattr(given, "sparse", None), "to_coo"):
+        return False
+    return given.size > 0 and all(dtype.fill_value == 0 for dtype in given.dtypes)
 
 
 def _require_matrix_shape(name: str, shape: tuple[int, ...]) -> None:

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise
+from itertools import chain, islice
+
+import numpy as np
 
 from karmarkar_sparse._ext.io.readers import RANGE_COMMENT
-from karmarkar_sparse.io.spelling import Namespace, number, title
+from karmarkar_sparse.arrays import Floats
+from karmarkar_sparse.io.spelling import Namespace, number, spell_each, title
 from karmarkar_sparse.problem import Problem
 
 LINE_WIDTH = 100  # a line is broken past this; some readers stop at 510 letters
@@ -16,7 +19,7 @@ def lp_lines(problem: Problem, rows: Namespace, cols: Namespace) -> Iterator[str
         yield f"\\Problem name: {title(problem)}"
     yield "Maximize" if problem.maximize else "Minimize"
     # Columns are numbered as they first appear, so the objective lists them all.
-    costs = map(_term, problem.c.tolist(), cols.names)
+    costs = _terms(problem.c, cols.names)
     yield from _wrapped(rows.fresh("obj"), chain(costs, [_signed(problem.offset)] if problem.offset else []))
     yield "Subject To"
     yield from _constraints(problem, rows, cols.names)
@@ -29,8 +32,8 @@ def _signed(value: float) -> str:
     return f"{'-' if value < 0 else '+'} {number(abs(value))}"
 
 
-def _term(value: float, name: str) -> str:
-    return f"{_signed(value)} {name}"
+def _terms(values: Floats, names: list[str]) -> Iterator[str]:
+    return map(" ".join, zip(spell_each(values, _signed), names, strict=True))
 
 
 def _wrapped(label: str, pieces: Iterable[str]) -> Iterator[str]:
@@ -45,11 +48,11 @@ def _wrapped(label: str, pieces: Iterable[str]) -> Iterator[str]:
 
 def _constraints(problem: Problem, rows: Namespace, col_names: list[str]) -> Iterator[str]:
     A = problem.A.tocsr()
-    nothing = [_term(0.0, name) for name in col_names[:1]]  # many readers want a term in every row
+    entries = _terms(A.data, np.array(col_names, object)[A.indices].tolist())
+    nothing = [f"0 {name}" for name in col_names[:1]]  # many readers want a term in every row
     limits = zip(problem.row_lower.tolist(), problem.row_upper.tolist(), strict=True)
-    for name, (lower, upper), (start, end) in zip(rows.names, limits, pairwise(A.indptr.tolist()), strict=True):
-        names = [col_names[j] for j in A.indices[start:end].tolist()]
-        terms = list(map(_term, A.data[start:end].tolist(), names)) or nothing
+    for name, (lower, upper), count in zip(rows.names, limits, np.diff(A.indptr).tolist(), strict=True):
+        terms = list(islice(entries, count)) or nothing
         yield from _wrapped(name, [*terms, _first_side(lower, upper)])
         if lower not in (upper, -math.inf) and upper != math.inf:
             yield RANGE_COMMENT

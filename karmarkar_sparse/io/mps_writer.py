@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from karmarkar_sparse._ext.io.intake import INFINITE_BOUND
-from karmarkar_sparse.io.spelling import Namespace, number, title
+from karmarkar_sparse.io.spelling import Namespace, number, spell_each, title
 from karmarkar_sparse.problem import Problem
 
 
@@ -66,11 +68,12 @@ def _row(name: str, lower: float, upper: float) -> _Row:
 def _columns(problem: Problem, objective: str, row_names: list[str], col_names: list[str]) -> Iterator[str]:
     yield "COLUMNS"
     A = problem.A
-    for name, cost, (start, end) in zip(col_names, problem.c.tolist(), pairwise(A.indptr.tolist()), strict=True):
-        if cost or start == end:
+    row_fields = np.array([f"{name:8}  " for name in row_names], object)[A.indices].tolist()
+    entries = map(str.__add__, row_fields, spell_each(A.data, number))
+    for name, cost, count in zip(col_names, problem.c.tolist(), np.diff(A.indptr).tolist(), strict=True):
+        if cost or not count:
             yield _record("", name, objective, cost)
-        for i, value in zip(A.indices[start:end].tolist(), A.data[start:end].tolist(), strict=True):
-            yield _record("", name, row_names[i], value)
+        yield from map(f"    {name:8}  ".__add__, islice(entries, count))
 
 
 def _right_sides(set_name: str, names: list[str], shapes: list[_Row]) -> Iterator[str]:

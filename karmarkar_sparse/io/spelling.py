@@ -2,9 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.problem import Problem
 
 LONGEST_NAME = 255  # bytes; the limit of CPLEX and GLPK
@@ -85,6 +88,13 @@ def title(problem: Problem) -> str:
 def number(value: float) -> str:
     """The shortest text that reads back as the same double. More readers know 1e30 than the word infinity."""
     return repr(math.copysign(1e30, value) if math.isinf(value) else value + 0.0).removesuffix(".0")
+
+
+def spell_each(values: Floats, spell: Callable[[float], str]) -> list[str]:
+    """Models repeat a few coefficients many times, so each is spelled once."""
+    distinct, position = np.unique(values, return_inverse=True)
+    spelled: list[str] = np.array(list(map(spell, distinct.tolist())), object)[position].tolist()
+    return spelled
 
 
 def _names(given: Iterable[str] | None, prefix: str, count: int) -> list[str]:

@@ -116,7 +116,7 @@ cdef class LpTokens(Reader):
 
     cdef bint scan_header(self) noexcept nogil:
         cdef Text word = word_at(self.at)
-        cdef Token header = self.header_named(&word)
+        cdef Token header = self.header_named(&word) if word.size else NAME
         cdef Cursor after = skip_blanks(end_of(word))
         if header == NAME:
             return False
@@ -174,7 +174,7 @@ cdef class LpTokens(Reader):
         self.token, self.text, self.at = LABEL, between(self.at, end), skip_blanks(end) + 1
         return True
 
-    cdef Token scan_operator(self) except? NAME nogil:
+    cdef Token scan_operator(self) except END_OF_FILE nogil:
         cdef unsigned char first = self.at[0], second = self.at[1]
         if first == c'[' or first == c'^':
             self.refuse("quadratic terms are not supported: only linear programs are solved", no_text())
@@ -190,7 +190,7 @@ cdef class LpTokens(Reader):
             first = second
         return AT_MOST if first == c'<' else AT_LEAST if first == c'>' else EQUALS
 
-    cdef Token scan_operand(self) except? LABEL nogil:
+    cdef Token scan_operand(self) except END_OF_FILE nogil:
         cdef Cursor start = self.at
         self.at = scan_decimal(start, False, &self.number)
         if self.at != start:
@@ -200,7 +200,7 @@ cdef class LpTokens(Reader):
         while not ENDS_NAME[self.at[0]]:
             self.at = self.past_brackets(self.at) if self.at != start else self.at + 1
         cdef Text name = between(start, self.at)
-        if is_keyword(name, "inf infinity"):
+        if lower_case(start[0]) == c'i' and is_keyword(name, "inf infinity"):
             self.number = INFINITY
             return NUMBER
         if name.size == 0 or is_keyword(name, "nan") or self.is_stray(name):

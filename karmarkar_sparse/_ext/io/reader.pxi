@@ -82,11 +82,11 @@ cdef class Reader:
         self.caveats[key][2] += 1
         return 0
 
-    cdef int check_name(self, Text name) except -1 nogil:
-        if name.size > self.name_limit:
-            with gil:
-                raise FormatError(self.limits.refusal(f"the name {quoted(name)}", "name_length"), self.line_number)
-        return 0
+    cdef inline int check_name(self, Text name) except -1 nogil:
+        return self.refuse_long_name(name) if name.size > self.name_limit else 0
+
+    cdef int refuse_long_name(self, Text name) except -1 with gil:
+        raise FormatError(self.limits.refusal(f"the name {quoted(name)}", "name_length"), self.line_number)
 
     cdef int set_name(self, Text name) except -1 with gil:
         self.check_name(name)
