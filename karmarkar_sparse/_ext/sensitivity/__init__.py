@@ -1,0 +1,1 @@
+"""Kernels for the questions that follow a solve."""
