@@ -2,6 +2,7 @@
 
 from karmarkar_sparse import classic
 from karmarkar_sparse.basis import Basis
+from karmarkar_sparse.batch import Failure, solve_many
 from karmarkar_sparse.io.basis_files import read_basis, write_basis
 from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.io.limits import ReadLimits
@@ -9,6 +10,9 @@ from karmarkar_sparse.io.reading import read
 from karmarkar_sparse.io.writing import write
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Residuals, Result, Stats, Step
+from karmarkar_sparse.sensitivity.ranges import Ranges, Ranging
+from karmarkar_sparse.sensitivity.ranging import ranging
+from karmarkar_sparse.sensitivity.uniqueness import alternative_optimum
 from karmarkar_sparse.solve import solve
 from karmarkar_sparse.status import BasisStatus, Status
 from karmarkar_sparse.version import __version__
@@ -16,9 +20,12 @@ from karmarkar_sparse.version import __version__
 __all__ = [
     "Basis",
     "BasisStatus",
+    "Failure",
     "FormatError",
     "FormatWarning",
     "Problem",
+    "Ranges",
+    "Ranging",
     "ReadLimits",
     "Residuals",
     "Result",
@@ -26,10 +33,13 @@ __all__ = [
     "Status",
     "Step",
     "__version__",
+    "alternative_optimum",
     "classic",
+    "ranging",
     "read",
     "read_basis",
     "solve",
+    "solve_many",
     "write",
     "write_basis",
 ]
