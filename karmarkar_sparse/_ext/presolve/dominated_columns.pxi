@@ -47,8 +47,8 @@ cdef inline int check_dominance(Workspace w, index_t j, const Implied* duals) ex
         reduced.upper -= term.lower
         if (reduced.lower == -INFINITY and reduced.upper == INFINITY) or j in (dual.lower_source, dual.upper_source):
             return 0
-    if reduced.lower >= -tie and column.bounds.lower > -INFINITY:
+    if reduced.lower >= -tie and not is_remote(column.bounds, AT_LOWER):
         fix_column(w, j, AT_LOWER)
-    elif reduced.upper <= tie and column.bounds.upper < INFINITY:
+    elif reduced.upper <= tie and not is_remote(column.bounds, AT_UPPER):
         fix_column(w, j, AT_UPPER)
     return 0

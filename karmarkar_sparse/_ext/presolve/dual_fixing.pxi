@@ -29,7 +29,8 @@ cdef int push_column(Workspace w, index_t j, double direction) except -1 nogil:
     cdef Variable* column = &w.variables[j]
     cdef code_t side = side_of_sign(-direction)
     if fabs(bound_at(column.bounds, side)) < INFINITY:
-        fix_column(w, j, side)
+        if column.cost != 0 or not is_remote(column.bounds, side):
+            fix_column(w, j, side)
     elif column.cost == 0:
         while column.length:
             release_row(w, j, direction)

@@ -7,6 +7,10 @@
 cdef double SLACK_PIVOT = 1e-3
 
 
+cdef inline bint can_merge(const Variable* column) noexcept nogil:
+    return not is_remote(column.bounds, resting_side(column.bounds))
+
+
 cdef int merge_column(Workspace w, index_t j, index_t k, double ratio) except -1 nogil:
     """Remove column j, which is ratio times variable k's column in [A, −I]."""
     cdef Interval kept = w.variables[k].bounds, merged = w.variables[j].bounds, term = scaled(merged, ratio)
@@ -67,6 +71,7 @@ cdef int absorb_slacks(Workspace w, code_t* visited) except -1 nogil:
 cdef int absorb_row_slacks(Workspace w, index_t i) except -1 nogil:
     """An equality gives up one singleton column, whatever its cost. Then any row takes in those without cost."""
     cdef Variable* row = &w.variables[i]
+    cdef const Variable* column
     cdef double smallest = 0
     cdef index_t p, length
     cdef Entry entry
@@ -78,7 +83,8 @@ cdef int absorb_row_slacks(Workspace w, index_t i) except -1 nogil:
     length = row.length
     for p in range(length - 1, -1, -1):
         entry = row.entries[p]
-        if w.variables[entry.other].length == 1 and w.variables[entry.other].cost == 0:
+        column = &w.variables[entry.other]
+        if column.length == 1 and column.cost == 0 and can_merge(column):
             merge_column(w, entry.other, i, -entry.value)
     if row.length < length:
         w.trail.push(restore_activity, i, -1)

@@ -74,7 +74,7 @@ cdef int reduce_pair(Workspace w, index_t k, index_t base) except -1 nogil:
         return transfer_bounds(w, k, base, ratio)
     cdef double premium = difference(w.variables[k].cost, ratio * w.variables[base].cost)
     if premium == 0:
-        return merge_column(w, k, base, ratio)
+        return merge_column(w, k, base, ratio) if can_merge(&w.variables[k]) and can_merge(&w.variables[base]) else 0
     # The objective falls as column k moves in this direction and the base makes up for it.
     cdef double direction = -1 if premium > 0 else 1
     cdef code_t side = side_of_sign(premium), base_side = side_through(side, -ratio)

@@ -14,6 +14,9 @@ cdef double NEGLIGIBLE = 1e-9
 cdef double CLEAR = 1e-6
 # One variable stands in for another only if their ratio, or its inverse, is below this: it magnifies errors.
 cdef double LARGEST_RATIO = 1e9
+# A bound beyond this most likely stands for infinity. A column put there without need would wipe out the last
+# digits of its rows.
+cdef double REMOTE = 1e7
 
 cdef enum:
     # A longer column is read once a round, not after each change, which could take quadratic time.
@@ -96,6 +99,10 @@ cdef inline bint is_fixed(const Variable* variable) noexcept nogil:
 
 cdef inline bint is_moderate(double ratio) noexcept nogil:
     return 1 / LARGEST_RATIO < fabs(ratio) < LARGEST_RATIO
+
+
+cdef inline bint is_remote(Interval bounds, code_t side) noexcept nogil:
+    return fabs(bound_at(bounds, side)) > REMOTE
 
 
 cdef inline double difference(double minuend, double subtrahend) noexcept nogil:
