@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.lp import Solution
 from karmarkar_sparse.presolve.reduce import Finding, presolve
 from tests.presolve.oracle import check_round_trip, make_lp
 
@@ -119,3 +120,17 @@ def test_substitution_gives_up_where_a_long_row_crosses_a_long_column():
     A = sp.block_array([[sp.eye_array(n), -np.ones((n, 1))], [np.ones((1, n)), None]])
     lp = make_lp(A, np.ones(n + 1), np.r_[np.zeros(2 * n + 1), 1], np.r_[np.ones(n + 1), np.zeros(n), INF])
     assert 0 < presolve(lp, Watch()).lp.matrix.rows < n
+
+
+@pytest.mark.parametrize(
+    "lp",
+    [
+        extended([([0, 0, 0], 0, 0, 1e10)] * 2, [([1, 1, 1, 0, 1, 2], 5, INF), ([1, 0, 1, 2, 1, 1], 5, INF)]),
+        extended([([0, 2, 0], 0, -1e10, 1e10)]),
+        extended([(2 * CORE[:, 0], 2, -1e10, 1e10)]),
+    ],
+)
+def test_no_column_is_put_at_a_huge_bound_without_need(lp):
+    presolved = presolve(lp, Watch())
+    origin = Solution(np.zeros(presolved.lp.matrix.cols), np.zeros(presolved.lp.matrix.rows))
+    assert abs(presolved.restore(origin).x).max() < 100
