@@ -130,7 +130,8 @@ cdef class Reduction:
         cdef index_t count = self.lower.shape[0], left = self.kept.shape[0], k
         if duals.shape[0] != left or x.shape[0] > left or (basis is not None and basis.shape[0] != left):
             raise ValueError("the solution does not have the size of the reduced problem")
-        arrays = np.zeros(count), np.zeros(count), np.zeros(count, np.int8)
+        # One place to spare, so that an empty problem has an address too.
+        arrays = np.zeros(count + 1), np.zeros(count + 1), np.zeros(count + 1, np.int8)
         cdef double[::1] value = arrays[0], dual = arrays[1]
         cdef code_t[::1] status = arrays[2]
         cdef Point point = Point(&value[0], &dual[0], &status[0], basis is not None, 0 if is_ray else 1, 0)
@@ -147,7 +148,7 @@ cdef class Reduction:
                     status[k] = settled(status[k], self.lower[k], self.upper[k], dual[k])
                     if status[k] != BASIC:
                         value[k] = bound_at(Interval(self.lower[k], self.upper[k]), status[k])
-        return arrays[0][:self.cols], arrays[1][self.cols:], arrays[2] if point.has_basis else None
+        return arrays[0][:self.cols], arrays[1][self.cols:count], arrays[2][:count] if point.has_basis else None
 
 
 cdef inline code_t settled(code_t status, double lower, double upper, double dual) noexcept nogil:
