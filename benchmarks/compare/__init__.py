@@ -1,0 +1,1 @@
+"""Timing other solvers beside ours, with every answer verified."""

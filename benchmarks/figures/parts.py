@@ -1,0 +1,39 @@
+"""The parts, and what each is measured on unless told otherwise."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from benchmarks import machine, public
+from benchmarks.figures.factorisation import factorisation
+from benchmarks.figures.memory import growth, memory
+from benchmarks.figures.reader import reader
+from benchmarks.figures.threads import threads
+from benchmarks.figures.warm import warm
+from benchmarks.generated import SCALES
+
+
+class Part(NamedTuple):
+    title: str
+    measure: Callable[[list[str]], Iterator[str]]
+    subjects: list[str]
+    choose: Callable[[list[str]], list[str]] = public.expand
+
+
+PARTS = {
+    "factorisation": Part("One factorisation, native against CHOLMOD", factorisation, ["large"]),
+    "threads": Part("Two threads against one", threads, ["qap15", "pds-20"]),
+    "memory": Part("Peak memory", memory, ["large"]),
+    "growth": Part("Growth of the generated family", growth, list(map(str, SCALES)), list),
+    "reader": Part("The reader against highspy's", reader, ["pds-100"]),
+    "warm": Part("Warm starts", warm, ["netlib"]),
+}
+
+
+def figures(names: list[str], subjects: list[str] | None) -> Iterator[str]:
+    yield from (f"{machine.describe()}.", "")
+    for part in (PARTS[name] for name in names):
+        yield from (f"## {part.title}", "")
+        try:
+            yield from part.measure(part.choose(subjects or part.subjects))
+        except (public.MissingData, ImportError) as reason:
+            yield from (f"Skipped: {reason}.", "")

@@ -1,0 +1,98 @@
+"""Each stage on its own. No other benchmark knows how the package is put together."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+import karmarkar_sparse as ks
+from karmarkar_sparse.arrays import Floats
+from karmarkar_sparse.linalg.backends import new_factor
+from karmarkar_sparse.linalg.blas_threads import serial_blas
+from karmarkar_sparse.linalg.newton import SystemPlan, plan_systems
+from karmarkar_sparse.lp import LinearProgram
+from karmarkar_sparse.options import Options
+from karmarkar_sparse.phase1.embedding import Embedding
+from karmarkar_sparse.phase2.search import Search
+from karmarkar_sparse.phase3.vertex import purify
+from karmarkar_sparse.phases import HAND_OVER, STRATEGIES
+from karmarkar_sparse.presolve.reduce import presolve
+from karmarkar_sparse.presolve.scaling import Scaled
+from karmarkar_sparse.problem import to_linear_program
+from karmarkar_sparse.report import Reporter
+from karmarkar_sparse.run import Run
+
+# Barely dominant: under a heavier diagonal the fill would decay into subnormal numbers, which are slow.
+DOMINANCE = 1e-6
+
+
+class Stages:
+    """Each method runs one stage anew. The properties keep what the stages before it gave."""
+
+    def __init__(self, problem: ks.Problem, **options: Any) -> None:
+        self._original = to_linear_program(problem)
+        self._run = Run(Options(iteration_limit=None, **options), Reporter())
+
+    def close(self) -> None:
+        self._run.close()
+
+    def presolve(self) -> LinearProgram:
+        return presolve(self._original, self._run.watch).lp
+
+    def phase1(self) -> Embedding:
+        return Embedding(self.program)
+
+    def ordering(self) -> SystemPlan:
+        plan = plan_systems(self.embedding.matrix, self.embedding.transpose, self._run.watch, self._run.team)
+        assert plan is not None
+        return plan
+
+    def phase2(self) -> Search:
+        with serial_blas():
+            search = Search(self.embedding, self.plan, STRATEGIES[self._run.options.method][0], self._run, 1.0)
+            next(search.signs(HAND_OVER), None)
+        return search
+
+    def phase3(self) -> ks.Status:
+        with serial_blas():
+            return purify(self.program, self.search.interior_point(), self.search, self._run.watch).status
+
+    @cached_property
+    def program(self) -> LinearProgram:
+        return Scaled(self.presolve()).lp
+
+    embedding = cached_property(phase1)
+    plan = cached_property(ordering)
+    search = cached_property(phase2)
+
+    def factorisation(self) -> Callable[[], int]:
+        """A function that does one numeric factorisation of `matrix`, and returns how many pivots it repaired."""
+        run, values = self._run, self._values()
+        factor = new_factor(self.plan.analysis, np.ones(self._size, np.int8), run.options.linear_solver, run.team)
+
+        def factorise() -> int:
+            with serial_blas():
+                return factor.update(values, run.team, run.watch)
+
+        return factorise
+
+    def matrix(self) -> Any:
+        """The lower triangle of a definite matrix with the Newton system's pattern, in the order of elimination."""
+        from karmarkar_sparse.linalg.cholmod import permuted_pattern
+
+        matrix = permuted_pattern(self.plan.analysis)
+        matrix.data = self._values()[matrix.data.astype(np.int64)]
+        return matrix
+
+    @property
+    def _size(self) -> int:
+        return len(self.plan.analysis.start) - 1
+
+    def _values(self) -> Floats:
+        """The Laplacian of the pattern's graph, made definite. A factorisation's work depends on the pattern alone."""
+        start = self.plan.analysis.start
+        row = self.plan.analysis.row[: start[-1]]
+        values = np.full(len(row), -1.0)
+        values[start[:-1]] = (np.diff(start) + np.bincount(row, minlength=self._size) - 2 + DOMINANCE) * (1 + DOMINANCE)
+        return values
