@@ -30,7 +30,7 @@ def solve(arguments: Namespace, display: Display) -> Exit:
     options = Options(**{name: getattr(arguments, name) for name in plain})
     _check_solve_files(arguments)
     problem, reading_seconds = files.read_model(arguments, display)
-    display.log(f"Read {survey.headline(problem)} in {reading_seconds:.2f} s")
+    display.log(f"Read in {reading_seconds:.2f} s: {survey.headline(problem)}")
     if arguments.warm_start is not None:
         display.begin("Reading the basis")
         basis = read_basis(files.source(arguments.warm_start), problem, limits=files.read_limits(arguments))

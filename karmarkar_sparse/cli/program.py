@@ -2,10 +2,12 @@
 
 import io
 import re
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 
 from karmarkar_sparse.cli import commands
@@ -38,10 +40,25 @@ def _run(words: list[str]) -> Exit:
     outputs = commands.outputs(arguments)
     log = sys.stderr if arguments.json or "-" in outputs else sys.stdout
     display = open_display(log, quiet=arguments.quiet, dispensable=bool(outputs))
-    with closing(display), warnings.catch_warnings():
+    with _unwinding_when_killed(), closing(display), warnings.catch_warnings():
         warnings.simplefilter("always", FormatWarning)
         warnings.showwarning = lambda message, *_, **__: display.warn(str(message))
         return COMMANDS[arguments.command](arguments, display)
+
+
+@contextmanager
+def _unwinding_when_killed() -> Iterator[None]:
+    """Dying at once would leave a draft of a file behind, and the terminal without its cursor."""
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_charge = threading.current_thread() is threading.main_thread()
+    endings = [ending for ending in endings if in_charge and signal.getsignal(ending) == signal.SIG_DFL]
+    for ending in endings:
+        signal.signal(ending, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for ending in endings:
+            signal.signal(ending, signal.SIG_DFL)
 
 
 def _report(error: BaseException, as_json: bool) -> Exit:

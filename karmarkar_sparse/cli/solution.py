@@ -14,8 +14,11 @@ from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import BasisStatus, Status
 
 # A spreadsheet leaves alone what starts with a letter, unless it can be read as a date or a truth value.
-MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-STAYS_TEXT = re.compile(rf"(?!({MONTHS})[a-z]*[-./, ]*\d[-./, \d]*$|(true|false)$)[^\W\d]", re.IGNORECASE)
+MONTHS = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
+    "|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?"
+)
+STAYS_TEXT = re.compile(rf"(?!({MONTHS})[-./, ]*\d[-./, \d]*$|(true|false)$)[^\W\d]", re.IGNORECASE)
 JSON_FILE = re.compile(r"\.json(\.gz|\.bz2|\.xz)?$", re.IGNORECASE)
 
 
