@@ -3,6 +3,7 @@
 from karmarkar_sparse import classic
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.batch import Failure, solve_many
+from karmarkar_sparse.interfaces.linprog import linprog
 from karmarkar_sparse.io.basis_files import read_basis, write_basis
 from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.io.limits import ReadLimits
@@ -35,6 +36,7 @@ __all__ = [
     "__version__",
     "alternative_optimum",
     "classic",
+    "linprog",
     "ranging",
     "read",
     "read_basis",

@@ -1,0 +1,1 @@
+"""SciPy's `linprog`, and one module per modelling tool. Each imports its library, so none is imported here."""

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.interfaces import models
+
+cp = pytest.importorskip("cvxpy")
+from karmarkar_sparse.interfaces.cvxpy import Karmarkar  # noqa: E402
+
+
+def build(case="minimize", native_bounds=True):
+    data = models.data(case)
+    x = cp.Variable(10, bounds=[data.lower, data.upper] if native_bounds else None)
+    constraints = [models.relate(data.A[i : i + 3] @ x, data.signs[i], data.b[i : i + 3]) for i in (0, 3, 6)]
+    if not native_bounds:
+        constraints += [x[2:] >= -1, x[3:] <= 2, x[0] <= 2]
+    return cp.Problem((cp.Maximize if data.maximize else cp.Minimize)(data.c @ x + 5), constraints)
+
+
+@pytest.mark.parametrize("native_bounds", [True, False])
+@pytest.mark.parametrize("case", models.CASES)
+def test_agrees_with_highs(case, native_bounds):
+    ours, theirs = build(case, native_bounds), build(case, native_bounds)
+    assert ours.solve(solver=Karmarkar()) == pytest.approx(theirs.solve(solver=cp.HIGHS))
+    assert ours.status == theirs.status == ("optimal" if case.endswith("mize") else case)
+    if ours.status == "optimal":
+        assert_allclose(ours.variables()[0].value, theirs.variables()[0].value, atol=1e-8)
+        for mine, other in zip(ours.constraints, theirs.constraints, strict=True):
+            assert_allclose(mine.dual_value, other.dual_value, atol=1e-8)
+
+
+def test_bounds_do_not_become_rows():
+    problem = build()
+    problem.solve(solver=Karmarkar())
+    assert problem.solver_stats.extra_stats.row_duals.size == 9
+
+
+def test_the_duals_of_an_infeasible_problem_prove_it():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Minimize(0), [x[0] + 2 * x[1] <= 1, x >= 1])
+    problem.solve(solver=Karmarkar())
+    scale = problem.constraints[0].dual_value
+    assert scale > 0
+    assert_allclose(problem.constraints[1].dual_value, [scale, 2 * scale])
+
+
+def test_piecewise_linear_atoms_matrices_and_no_constraints():
+    target = np.arange(6.0).reshape(2, 3)
+    X = cp.Variable((2, 3), nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.abs(X - target)) + cp.max(X) / 2), [X <= 4])
+    assert problem.solve(solver=Karmarkar()) == pytest.approx(3)
+    assert cp.Problem(cp.Minimize(cp.Variable(bounds=[2, 3]))).solve(solver=Karmarkar()) == 2
+
+
+def test_a_changed_parameter_starts_from_the_last_basis():
+    base, weight, solver = build(), cp.Parameter(value=0.0), Karmarkar()
+    problem = cp.Problem(cp.Minimize(base.objective.expr + weight * base.variables()[0][4]), base.constraints)
+    problem.solve(solver=solver)
+    weight.value = 0.5
+    value = problem.solve(solver=solver)
+    assert problem.solver_stats.extra_stats.stats.warm_started
+    assert value == pytest.approx(problem.solve(solver=solver, warm_start=False))
+    assert not problem.solver_stats.extra_stats.stats.warm_started
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_limits_and_options(capsys):
+    problem = build()
+    problem.solve(solver=Karmarkar(), time_limit=0)
+    assert problem.status == "user_limit"
+    problem.solve(solver=Karmarkar(method="projective"), verbose=True)
+    assert "Phase II: projective" in capsys.readouterr().out
+    with pytest.raises(ValueError, match="unknown option 'spam'"):
+        problem.solve(solver=Karmarkar(), spam=1)
+
+
+def test_refusals():
+    with pytest.raises(cp.SolverError, match="integer"):
+        cp.Problem(cp.Minimize(cp.Variable(boolean=True))).solve(solver=Karmarkar())
+    for atom in (cp.sum_squares, cp.norm2, cp.log_sum_exp):
+        with pytest.raises(cp.SolverError, match="not linear"):
+            cp.Problem(cp.Minimize(atom(cp.Variable(2)))).solve(solver=Karmarkar())
