@@ -31,8 +31,8 @@ SHORT_COLUMN = 30
 # five solves, and a flop of the factorisation runs in blocked kernels.
 ENTRY_COST = 8.0
 FLOP_COST = 0.1
-# Counts predict only roughly. Layouts within this factor of the cheapest are ordered, and compared on their factors.
-DOUBT = 2.0
+# Counts predict only roughly. Another layout is ordered too if it promises under this multiple of the best found.
+DOUBT = 1.5
 # A kept column is taken to fill this share of its row of the factor. Keeping must cut the cost to this share.
 KEPT_FILL = 0.5
 KEEPING_GAIN = 0.7
@@ -90,7 +90,7 @@ def plan_systems(matrix: Matrix, transpose: Matrix, watch: Watch, team: Team) ->
     layouts = sorted(_layouts(matrix, transpose), key=lambda layout: layout.predicted_cost)
     best = None
     for layout in layouts:
-        if layout.predicted_cost > DOUBT * max(layouts[0].predicted_cost, best.cost if best else 0):
+        if best and layout.predicted_cost > DOUBT * best.cost:
             break
         sides = _dual_side(matrix) if layout.dualised else (matrix, transpose)
         pattern = SchurPattern(Lines(sides[0]), Lines(sides[1]), layout.kept)
