@@ -34,7 +34,8 @@ def _codes(name: str, statuses: ArrayLike) -> Codes:
     given = np.asarray(statuses)
     if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
         raise ValueError(f"{name} must be a one-dimensional array of BasisStatus values")
-    if given.size and (given.min() < 0 or given.max() >= len(BasisStatus)):
-        k = np.flatnonzero((given < 0) | (given >= len(BasisStatus)))[0]
+    # The four statuses take two bits.
+    if given.size and np.count_nonzero(beyond := given >> 2):
+        k = np.flatnonzero(beyond)[0]
         raise ValueError(f"{name}[{k}] is {given[k]}, which is no BasisStatus")
     return given.astype(np.int8)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.result import Result, Step
@@ -33,18 +34,9 @@ class Options:
     callback: Callback | None = None
 
     def __post_init__(self) -> None:
-        _require("method", self.method, self.method in METHODS, f"one of {METHODS}")
-        _require("linear_solver", self.linear_solver, self.linear_solver in LINEAR_SOLVERS, f"one of {LINEAR_SOLVERS}")
-        for name in ("vertex", "presolve"):
-            _require(name, getattr(self, name), getattr(self, name) in (True, False), "True or False")
-        _require("tolerance", self.tolerance, _within(self.tolerance, Real, 1e-15, 1e-3), "between 1e-15 and 1e-3")
-        for name, kind, least in (("time_limit", Real, 0), ("iteration_limit", Integral, 0), ("threads", Integral, 1)):
-            if (value := getattr(self, name)) is not None:
-                wanted = f"{'a number' if kind is Real else 'an integer'} of at least {least}, or None"
-                _require(name, value, _within(value, kind, least, math.inf), wanted)
-        starts = (Result, Basis, type(None))
-        _require("warm_start", self.warm_start, isinstance(self.warm_start, starts), "a Result, a Basis or None")
-        _require("callback", self.callback, self.callback is None or callable(self.callback), "callable or None")
+        for name, (holds, wanted) in _RULES.items():
+            if not holds(value := getattr(self, name)):
+                raise ValueError(f"{name} must be {wanted}, not {value!r}")
 
     def thread_count(self) -> int:
         """More threads than processors would only wait for each other."""
@@ -52,10 +44,22 @@ class Options:
         return min(int(self.threads or MOST_DEFAULT_THREADS), processors)
 
 
-def _within(value: float, kind: type, least: float, most: float) -> bool:
+def _within(value: Any, kind: type, least: float, most: float = math.inf) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool) and least <= value <= most
 
 
-def _require(name: str, value: object, holds: bool, wanted: str) -> None:
-    if not holds:
-        raise ValueError(f"{name} must be {wanted}, not {value!r}")
+_RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "method": (lambda value: value in METHODS, f"one of {METHODS}"),
+    "vertex": (lambda value: value in (True, False), "True or False"),
+    "linear_solver": (lambda value: value in LINEAR_SOLVERS, f"one of {LINEAR_SOLVERS}"),
+    "presolve": (lambda value: value in (True, False), "True or False"),
+    "tolerance": (lambda value: _within(value, Real, 1e-15, 1e-3), "between 1e-15 and 1e-3"),
+    "time_limit": (lambda value: value is None or _within(value, Real, 0), "a number of at least 0, or None"),
+    "iteration_limit": (
+        lambda value: value is None or _within(value, Integral, 0),
+        "an integer of at least 0, or None",
+    ),
+    "threads": (lambda value: value is None or _within(value, Integral, 1), "an integer of at least 1, or None"),
+    "warm_start": (lambda value: value is None or isinstance(value, (Result, Basis)), "a Result, a Basis or None"),
+    "callback": (lambda value: value is None or callable(value), "callable or None"),
+}

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from karmarkar_sparse._ext.phase2.termination import Sign
 from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.linalg.newton import LIGHT_REGULARISATION, SAFE_REGULARISATION, plan_systems
 from karmarkar_sparse.lp import LinearProgram, Solution
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.search import Search, Strategy
-from karmarkar_sparse.phase2.termination import Sign
 from karmarkar_sparse.phase3.vertex import Vertex, purify
 from karmarkar_sparse.run import Run
 from karmarkar_sparse.status import Status
@@ -44,12 +44,13 @@ def three_phases(lp: LinearProgram, run: Run, objective_factor: float) -> Iterat
     run.begin("phase1")
     embedding = Embedding(lp)
     run.begin("ordering")
-    plan = plan_systems(embedding.matrix, embedding.transpose, run.watch, run.team)
+    plan = plan_systems(embedding.columns, embedding.rows, run.watch, run.team)
     if plan is None:
         return
+    tolerance = max(HAND_OVER, run.options.tolerance) if run.options.vertex else run.options.tolerance
     strategies = STRATEGIES[run.options.method]
     for strategy in strategies:
-        search = Search(embedding, plan, strategy, run, objective_factor)
+        search = Search(embedding, plan, strategy, tolerance, run, objective_factor)
         yield from _claims_of(search, lp, run)
         yield Claim(None, _interior(search, lp))
         if run.limit_reached():
@@ -67,7 +68,7 @@ def _claims_of(search: Search, lp: LinearProgram, run: Run) -> Iterator[Claim]:
     """Phase II, and Phase III the first time that it converges. Ends when the steps do."""
     wants_vertex, purified = run.options.vertex, False
     run.begin("phase2")
-    for sign in search.signs(max(HAND_OVER, run.options.tolerance) if wants_vertex else run.options.tolerance):
+    for sign in search.signs():
         if sign is Sign.FARKAS_RAY:
             yield Claim(Status.INFEASIBLE, ray=search.farkas_ray())
         elif sign is Sign.IMPROVING_RAY:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from karmarkar_sparse._ext.linalg.newton import NewtonSystem
 from karmarkar_sparse._ext.phase2.projective import line_search
+from karmarkar_sparse._ext.runtime.lines import Lines
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Floats
@@ -89,7 +90,7 @@ def projective_method(
 class _Projector:
     def __init__(self, matrix: Matrix, team: Team) -> None:
         self._matrix, self._team, self._watch = matrix, team, Watch()
-        plan = plan_systems(matrix, matrix.transposed(), self._watch, team)
+        plan = plan_systems(Lines(matrix), Lines(matrix.transposed()), self._watch, team)
         if plan is None:
             raise KeyboardInterrupt
         self._system: NewtonSystem = plan.new_system(LIGHT_REGULARISATION, "native", team)

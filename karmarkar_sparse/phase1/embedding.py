@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from karmarkar_sparse._ext.phase1 import standard_form
+from karmarkar_sparse._ext.runtime.lines import Lines
 from karmarkar_sparse.arrays import Floats, Indices
 from karmarkar_sparse.lp import LinearProgram, Matrix
 
@@ -32,14 +33,13 @@ class Embedding:
         rows, cols, start, row, value = lp.matrix
         self.structurals = cols
         self.variable, self.free = standard_form.order_variables(start, lp.lower, lp.upper)
-        self._origin, sign = standard_form.choose_origins(lp.lower, lp.upper)
-        self._sign = sign[self.variable]
-        start, row, value, self.c = standard_form.gather_columns(start, row, value, lp.cost, self.variable, sign)
+        self._origin, self._sign, constant = standard_form.choose_origins(lp.lower, lp.upper, lp.cost)
+        start, row, value, self.c = standard_form.gather_columns(start, row, value, lp.cost, self.variable, self._sign)
         self.matrix = Matrix(rows, len(self.c), start, row, value)
-        self.transpose = self.matrix.transposed()
+        self.columns, self.rows = Lines(self.matrix), Lines(self.matrix.transposed())
         self.b = self._origin[cols:] - lp.matrix.times(self._origin[:cols])
         self.caps = Caps(*standard_form.list_caps(lp.lower, lp.upper, self.variable, self.free))
-        self.offset = lp.offset + float((lp.cost * self._origin[:cols]).sum())
+        self.offset = lp.offset + constant
 
     def spread(self, per_column: Floats) -> Floats:
         """One entry per variable of the linear program, zero for the fixed ones."""
@@ -48,11 +48,11 @@ class Embedding:
         return per_variable
 
     def direction(self, dx: Floats) -> Floats:
-        return self.spread(self._sign * dx)
+        return self._sign * self.spread(dx)
 
     def values(self, x: Floats) -> Floats:
         return self._origin + self.direction(x)
 
     def gradient(self, per_variable: Floats) -> Floats:
         """The transpose of `direction`."""
-        return self._sign * per_variable[self.variable]
+        return (self._sign * per_variable).take(self.variable)

@@ -9,11 +9,11 @@ import numpy as np
 from karmarkar_sparse._ext.phase2.iterate import Iterate
 from karmarkar_sparse._ext.phase2.primal_dual import PrimalDualStep
 from karmarkar_sparse._ext.phase2.projective import ProjectiveStep
+from karmarkar_sparse._ext.phase2.termination import Sign, Termination
 from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.interior import InteriorPoint
 from karmarkar_sparse.linalg.newton import SystemPlan
 from karmarkar_sparse.phase1.embedding import Embedding
-from karmarkar_sparse.phase2.termination import Sign, Termination
 from karmarkar_sparse.result import Step
 from karmarkar_sparse.run import Run
 
@@ -34,7 +34,13 @@ class Search:
     """Steps from Mehrotra's start. `objective_factor` turns an objective into the user's, for the history."""
 
     def __init__(
-        self, embedding: Embedding, plan: SystemPlan, strategy: Strategy, run: Run, objective_factor: float
+        self,
+        embedding: Embedding,
+        plan: SystemPlan,
+        strategy: Strategy,
+        tolerance: float,
+        run: Run,
+        objective_factor: float,
     ) -> None:
         self._embedding, self._run, self._objective_factor = embedding, run, objective_factor
         self._iterate = Iterate(embedding, run.team)
@@ -42,12 +48,12 @@ class Search:
         self._step: PrimalDualStep | ProjectiveStep
         if strategy.method == "projective":
             self._systems.append(plan.new_system(strategy.regularisation, run.options.linear_solver, run.team))
-            side_by_side = plan.nonzeros + len(embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
+            side_by_side = plan.analysis.nonzeros + len(embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
             self._step = ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
         else:
             self._step = PrimalDualStep(self._iterate, self._systems[0], _correctors(embedding, plan))
         self._best = self._iterate.point.copy()
-        self.termination = Termination()
+        self.termination = Termination(tolerance)
         self.at_best = True
         stats = run.stats
         stats.method, stats.linear_solver, stats.linear_system = (
@@ -55,12 +61,11 @@ class Search:
             self._systems[0].factor.name,
             plan.name,
         )
-        stats.factor_nonzeros, stats.factor_flops = plan.nonzeros, plan.flops
+        stats.factor_nonzeros, stats.factor_flops = plan.analysis.nonzeros, plan.analysis.flops
 
-    def signs(self, tolerance: float) -> Iterator[Sign]:
+    def signs(self) -> Iterator[Sign]:
         """Step, pausing whenever the point looks like an answer. Ends at a limit or a stall, on the best point."""
         iterate, run = self._iterate, self._run
-        self.termination.tolerance = tolerance
         moved = iterate.start(self._systems[0], run.watch)
         run.stats.factorisations += 1
         while moved:
@@ -110,6 +115,6 @@ class Search:
 
 def _correctors(embedding: Embedding, plan: SystemPlan) -> int:
     """The dearer a factorisation is beside a solve, the more solves are worth spending to save one."""
-    solve = 4 * plan.nonzeros + 4 * len(embedding.matrix.value) + 20 * embedding.matrix.cols + 1
-    doublings = math.frexp(plan.flops / solve / CORRECTOR_RATIO)[1]
+    solve = 4 * plan.analysis.nonzeros + 4 * len(embedding.matrix.value) + 20 * embedding.matrix.cols + 1
+    doublings = math.frexp(plan.analysis.flops / solve / CORRECTOR_RATIO)[1]
     return min(FEWEST_CORRECTORS + max(doublings, 0), MOST_CORRECTORS)

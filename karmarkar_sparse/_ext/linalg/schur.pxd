@@ -7,7 +7,8 @@ cdef class SchurPattern:
     cdef Lines columns, rows
     cdef readonly index_t size
     cdef readonly object start, row
-    cdef index_t[::1] kept, slot, depth, shares
+    cdef const index_t[::1] kept
+    cdef index_t[::1] slot, depth, shares
     cdef const offset_t[::1] start_view
     cdef const index_t[::1] row_view
     cdef readonly double products

@@ -10,15 +10,19 @@ triangle by columns, diagonal first. After that only numbers are computed.
 import numpy as np
 
 cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
 
 from karmarkar_sparse._ext.runtime.team cimport fetch_add
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
-from libc.stdint cimport int64_t
+include "schur_cost.pxi"
 
 # Forming the matrix is shared among threads from this many multiplications, in runs of rows of about this many.
 cdef double PARALLEL_PRODUCTS = 50000
 cdef double PRODUCTS_PER_SHARE = 10000
+# What an entry of the matrix will take in the end: its index, its value, and their like in the factor.
+cdef offset_t BYTES_PER_ENTRY = 32
 
 cdef struct Forming:
     void* pattern
@@ -30,7 +34,7 @@ cdef struct Forming:
 
 @cython.final
 cdef class SchurPattern:
-    def __init__(self, Lines columns, Lines rows, index_t[::1] kept):
+    def __init__(self, Lines columns, Lines rows, const index_t[::1] kept):
         cdef index_t k
         self.columns, self.rows, self.kept = columns, rows, kept
         self.size = rows.count + kept.shape[0]
@@ -43,24 +47,22 @@ cdef class SchurPattern:
             k = find_depths(self, seen, shares)
         self.shares = shares[:k]
 
-    def find(self, Watch watch, offset_t limit, check_room):
-        """Fill in `start` and `row`. False if there are over `limit` entries, or the watch stopped.
-
-        `check_room` is given each size in bytes before it is allocated."""
+    def find(self, Watch watch, double cost_limit, require_memory):
+        """Fill in `start` and `row`. False if the matrix alone would cost too much, or the watch stopped."""
         cdef index_t done = 0, k
         cdef offset_t room = <offset_t>min(self.products, 4.0 * self.depth.shape[0]) + 2 * <offset_t>self.size
         self.start, self.row = np.zeros(self.size + 1, np.int64), np.empty(room, np.int32)
         cdef offset_t[::1] start = self.start
-        cdef index_t[::1] row = self.row, mark = np.full(self.size, -1, np.int32)
+        cdef index_t[::1] row = self.row, mark = np.zeros(self.size, np.int32)
         while True:
             with nogil:
                 done = find_rows(self, done, start, row, mark, watch)
-            if watch.stopped() or start[done] > limit:
+            if watch.stopped() or iteration_cost(self.products, start[done], 0) > cost_limit:
                 return False
             if done == self.rows.count:
                 break
             room *= 2
-            check_room(4 * room)
+            require_memory(BYTES_PER_ENTRY * start[done], start[done])
             self.row = np.concatenate((self.row, np.empty(room - row.shape[0], np.int32)))
             row = self.row
         for k in range(done, self.size):
@@ -120,8 +122,8 @@ cdef index_t find_rows(SchurPattern pattern, index_t first, offset_t[::1] start,
                 continue
             for q in range(col_start[j] + pattern.depth[p] + 1, col_start[j + 1]):
                 other = col_row[q]
-                if mark[other] != i:
-                    mark[other] = i
+                if mark[other] <= i:
+                    mark[other] = i + 1
                     row[end] = other
                     end += 1
         start[i + 1] = end

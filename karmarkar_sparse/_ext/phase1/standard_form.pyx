@@ -51,18 +51,20 @@ def order_variables(const offset_t[::1] start, const double[::1] lower, const do
     return order, first[0]
 
 
-def choose_origins(const double[::1] lower, const double[::1] upper):
-    """For each variable, the origin and sign in v = origin + sign·x."""
+def choose_origins(const double[::1] lower, const double[::1] upper, const double[::1] cost):
+    """For each variable, the origin and sign in v = origin + sign·x; and the cost of the origin."""
     arrays = np.empty(lower.shape[0]), np.empty(lower.shape[0])
     cdef double[::1] origin = arrays[0], sign = arrays[1]
     cdef index_t k
-    cdef double side
+    cdef double side, constant = 0
     with nogil:
         for k in range(lower.shape[0]):
             side = orientation(lower[k], upper[k])
             origin[k] = 0 if side == 0 else lower[k] if side > 0 else upper[k]
             sign[k] = -1 if side < 0 else 1
-    return arrays
+        for k in range(cost.shape[0]):
+            constant += cost[k] * origin[k]
+    return *arrays, constant
 
 
 def gather_columns(const offset_t[::1] start, const index_t[::1] row, const double[::1] value, const double[::1] cost,

@@ -5,7 +5,7 @@ from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
 
 cdef class Iterate:
-    cdef readonly Lines columns, rows
+    cdef Lines columns, rows
     cdef Team team
     cdef object embedding
     cdef offset_t m, n, free, caps, size
@@ -14,7 +14,7 @@ cdef class Iterate:
     cdef const index_t* cap_column
     cdef const double* cap_sign
     cdef const double* cap_limit
-    cdef readonly double b_size, c_size
+    cdef double b_size, c_size
     cdef double offset
 
     cdef readonly object point
@@ -32,6 +32,7 @@ cdef class Iterate:
     cdef readonly double primal_residual, dual_residual, gap
 
     cdef void measure(self) noexcept nogil
+    cdef double simplex_theta(self) noexcept nogil
     cdef void subtract_caps(self, double* per_column, const double* per_cap) noexcept nogil
     cdef void reach_of_free(self, double* reach) noexcept nogil
     cdef void ask_accuracy(self, NewtonSystem system) noexcept nogil

@@ -34,7 +34,7 @@ cdef class Iterate:
     def __init__(self, embedding, Team team):
         cdef const index_t[::1] cap_column = embedding.caps.column
         self.embedding, self.team = embedding, team
-        self.columns, self.rows = Lines(embedding.matrix), Lines(embedding.transpose)
+        self.columns, self.rows = embedding.columns, embedding.rows
         self.m, self.n, self.free, self.caps = self.rows.count, self.columns.count, embedding.free, cap_column.shape[0]
         self.size = self.n + self.caps + 1
         self.b, self.c, self.offset = data(embedding.b), data(embedding.c), embedding.offset
@@ -117,18 +117,10 @@ cdef class Iterate:
         cdef offset_t pairs = self.size - self.free
         return 2 * pairs * log(self.theta) - log_of_products(self.x + self.free, self.z + self.free, pairs)
 
-    @property
-    def simplex_theta(self):
+    cdef double simplex_theta(self) noexcept nogil:
         """His objective: θ, with the point scaled to the unit simplex."""
         cdef offset_t pairs = self.size - self.free
         return self.theta / (total(self.x + self.free, pairs) + total(self.z + self.free, pairs) + self.theta)
-
-    def ray_errors(self):
-        """How far y is from proving infeasibility, and x from an improving ray. Both fall to 0 with τ."""
-        cdef double value = self.dual_objective - self.offset, gain = self.offset - self.primal_objective
-        cdef double farkas = (self.c_size + self.col_error) * (1 + self.b_size) / value if value > 0 else INFINITY
-        cdef double direction = (self.b_size + self.row_error) * (1 + self.c_size) / gain if gain > 0 else INFINITY
-        return farkas, direction
 
     def basic_weights(self):
         """For each column, the least of distance over multiplier among its bounds."""

@@ -13,6 +13,9 @@ cdef int MOST_ROUNDS = 4
 cdef double WORTHWHILE_GAIN = 0.5
 # Keeps scaled bounds and costs far from overflow.
 cdef double LARGEST_FACTOR = 1e30
+# Phase III's tolerances are absolute, and suit costs whose mean size lies between these.
+cdef double LEAST_TYPICAL_COST = 1
+cdef double MOST_TYPICAL_COST = 256
 
 
 def balance(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value):
@@ -20,10 +23,11 @@ def balance(index_t rows, const offset_t[::1] start, const index_t[::1] row, con
     cdef index_t cols = start.shape[0] - 1, i, j
     cdef offset_t p
     cdef double spread, last_spread = INFINITY, largest
-    arrays = np.ones(rows), np.ones(cols), np.empty(start[cols])
+    arrays = np.empty(rows), np.empty(cols), np.empty(start[cols])
     cdef double[::1] row_factor = arrays[0], col_factor = arrays[1], scaled = arrays[2]
     cdef double[::1] extremes = np.empty(2 * <offset_t>rows)
     with nogil:
+        col_factor[:] = 1
         for _ in range(MOST_ROUNDS):
             centre_rows(start, row, value, col_factor, row_factor, extremes)
             spread = centre_columns(start, row, value, row_factor, col_factor)
@@ -39,6 +43,37 @@ def balance(index_t rows, const offset_t[::1] start, const index_t[::1] row, con
             col_factor[j] = power_of_two(1 / largest) if largest > 0 else 1
             for p in range(start[j], start[j + 1]):
                 scaled[p] = value[p] * row_factor[row[p]] * col_factor[j]
+    return arrays
+
+
+def scale_costs(const double[::1] cost, const double[::1] col_factor):
+    """The costs of the scaled columns, times a common factor, and that factor."""
+    result = np.empty(cost.shape[0])
+    cdef double[::1] scaled = result
+    cdef offset_t j, count = 0
+    cdef double typical = 0, factor = 1
+    with nogil:
+        for j in range(cost.shape[0]):
+            typical += fabs(cost[j] * col_factor[j])
+            count += cost[j] != 0
+        if typical > 0:
+            typical /= count
+            factor = power_of_two(min(max(typical, LEAST_TYPICAL_COST), MOST_TYPICAL_COST) / typical)
+        for j in range(cost.shape[0]):
+            scaled[j] = cost[j] * col_factor[j] * factor
+    return result, factor
+
+
+def scale_bounds(const double[::1] lower, const double[::1] upper, const double[::1] row_factor,
+                 const double[::1] col_factor):
+    arrays = np.empty(lower.shape[0]), np.empty(lower.shape[0])
+    cdef double[::1] new_lower = arrays[0], new_upper = arrays[1]
+    cdef offset_t cols = col_factor.shape[0], k
+    cdef double factor
+    with nogil:
+        for k in range(lower.shape[0]):
+            factor = 1 / col_factor[k] if k < cols else row_factor[k - cols]
+            new_lower[k], new_upper[k] = lower[k] * factor, upper[k] * factor
     return arrays
 
 

@@ -1,0 +1,16 @@
+from enum import Enum
+
+from karmarkar_sparse._ext.phase2.iterate import Iterate
+
+class Sign(Enum):
+    OPTIMUM = 0
+    FARKAS_RAY = 1
+    IMPROVING_RAY = 2
+
+class Termination:
+    stalled: bool
+    def __init__(self, tolerance: float) -> None: ...
+    def observe(self, it: Iterate) -> bool: ...
+    def signs(self) -> list[Sign]: ...
+    @property
+    def nearly_decided(self) -> bool: ...

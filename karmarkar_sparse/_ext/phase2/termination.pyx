@@ -1,0 +1,92 @@
+"""When a point is worth checking as an answer, and when further steps are of no use.
+
+A point has three errors: as an optimum, as a Farkas ray and as an improving ray. One of them falls to zero.
+"""
+
+from enum import Enum
+
+from libc.math cimport INFINITY, isfinite
+
+from karmarkar_sparse._ext.phase2.iterate cimport Iterate
+
+# A ray is first offered at this estimated error. Each answer offered must be this much better than the last.
+cdef double RAY_ERROR = 1e-7
+cdef double TIGHTENING = 0.1
+# An error has improved when it falls to this share, unless it was at the level of rounding already.
+cdef double IMPROVEMENT = 0.7
+cdef double ERROR_FLOOR = 1e-16
+# The steps have become too short when, in this many, nothing improves and θ does not halve.
+cdef int CRAWLING_STEPS = 15
+# Rounding has taken over when nothing improves while θ falls by this factor, or for this many steps near an answer.
+cdef double FRUITLESS_FALL = 1e-7
+cdef int FRUITLESS_STEPS = 5
+# From these errors Phase III can finish. That of a ray is a pessimistic estimate.
+cdef double NEAR_OPTIMUM = 1e-5
+cdef double NEAR_RAY = 1e-2
+
+cdef enum:
+    KINDS = 3
+
+
+class Sign(Enum):
+    OPTIMUM = 0
+    FARKAS_RAY = 1
+    IMPROVING_RAY = 2
+
+
+cdef class Termination:
+    cdef double[KINDS] errors, targets, milestones
+    cdef double best_error, theta_when_improved, theta_when_halved
+    cdef long steps, improved_at, halved_at
+    cdef readonly bint stalled
+
+    def __init__(self, double tolerance):
+        self.targets = [tolerance, RAY_ERROR, RAY_ERROR]
+        self.milestones = [INFINITY, INFINITY, INFINITY]
+        self.best_error = self.theta_when_improved = self.theta_when_halved = INFINITY
+
+    def observe(self, Iterate it):
+        """Take note of a new point. True if it is the best so far."""
+        self.steps += 1
+        if not (0 < it.mu < INFINITY and isfinite(it.primal_objective + it.dual_objective)):
+            self.stalled, self.errors = True, [INFINITY, INFINITY, INFINITY]
+            return False
+        cdef double value = it.dual_objective - it.offset, gain = it.offset - it.primal_objective
+        self.errors = [
+            max(it.primal_residual, it.dual_residual, it.gap),
+            (it.c_size + it.col_error) * (1 + it.b_size) / value if value > 0 else INFINITY,
+            (it.b_size + it.row_error) * (1 + it.c_size) / gain if gain > 0 else INFINITY,
+        ]
+        self.watch_progress(it.simplex_theta())
+        if self.errors[0] >= self.best_error:
+            return False
+        self.best_error = self.errors[0]
+        return True
+
+    def signs(self):
+        """What the last point may be."""
+        cdef int kind
+        signs = []
+        for kind in range(KINDS):
+            if self.errors[kind] <= self.targets[kind]:
+                self.targets[kind] = TIGHTENING * self.errors[kind] if self.errors[kind] else -1
+                signs.append(Sign(kind))
+        return signs
+
+    @property
+    def nearly_decided(self):
+        return self.best_error <= NEAR_OPTIMUM or min(self.milestones[1], self.milestones[2]) <= NEAR_RAY
+
+    cdef void watch_progress(self, double theta) noexcept:
+        cdef int kind
+        for kind in range(KINDS):
+            if self.errors[kind] < IMPROVEMENT * self.milestones[kind] and self.milestones[kind] > ERROR_FLOOR:
+                self.milestones[kind] = self.errors[kind]
+                self.improved_at, self.theta_when_improved = self.steps, theta
+        if theta < 0.5 * self.theta_when_halved:
+            self.halved_at, self.theta_when_halved = self.steps, theta
+        self.stalled = (
+            self.steps - max(self.halved_at, self.improved_at) >= CRAWLING_STEPS
+            or theta < FRUITLESS_FALL * self.theta_when_improved
+            or (self.best_error <= NEAR_OPTIMUM and self.steps - self.improved_at >= FRUITLESS_STEPS)
+        )
