@@ -1,0 +1,11 @@
+"""Hypothesis is seeded and quick by default. `--hypothesis-profile long` runs 100,000 cases in all."""
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.proofs")
+
+COMMON = {"deadline": None, "database": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=500, **COMMON)
+settings.register_profile("long", max_examples=50_000, **COMMON)
+settings.load_profile("quick")

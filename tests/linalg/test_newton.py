@@ -1,0 +1,63 @@
+"""Every layout of the Newton system solves the same equations, and the cheap one is chosen."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import karmarkar_sparse as ks
+from karmarkar_sparse._ext.runtime.lines import Lines
+from karmarkar_sparse._ext.runtime.team import Team
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.linalg.newton import SAFE_REGULARISATION, plan_systems
+from karmarkar_sparse.problem import to_linear_program
+
+
+def banded(rows, cols, rng):
+    places = (np.arange(cols) * rows // cols + rng.integers(0, 8, (3, cols))) % rows
+    return sp.csc_array((rng.normal(size=3 * cols), (places.ravel(), np.tile(np.arange(cols), 3))), (rows, cols))
+
+
+def with_slacks(*blocks):
+    return sp.hstack([*blocks, sp.identity(blocks[0].shape[0])], format="csc")
+
+
+SHAPES = {
+    "normal equations": lambda rng: with_slacks(banded(4000, 9000, rng)),
+    "augmented system": lambda rng: with_slacks(banded(600, 1500, rng), sp.csc_array(rng.normal(size=(600, 3)))),
+    "dual normal equations": lambda rng: with_slacks(banded(60, 3000, rng).T),
+    "dual augmented system": lambda rng: with_slacks(sp.vstack([banded(900, 9000, rng).T, rng.normal(size=(2, 900))])),
+}
+
+
+def solve_once(A, diagonal, f, g, threads, linear_solver="native"):
+    matrix = to_linear_program(ks.Problem(np.zeros(A.shape[1]), A)).matrix
+    with closing(Team(threads)) as team:
+        plan = plan_systems(Lines(matrix), Lines(matrix.transposed()), Watch(), team)
+        system = plan.new_system(SAFE_REGULARISATION, linear_solver, team)
+        assert system.set_diagonal(diagonal, team, Watch())
+        return plan.name, *system.solve_one(f, g, team, 1e-11)
+
+
+@pytest.mark.parametrize("linear_solver", ["native", "cholmod"])
+@pytest.mark.parametrize("name", SHAPES)
+def test_the_cheap_layout_is_chosen_and_solves_the_system(name, linear_solver):
+    if linear_solver == "cholmod":
+        pytest.importorskip("sksparse")
+    rng = np.random.default_rng(0)
+    A = SHAPES[name](rng)
+    diagonal, f, g = 10 ** rng.uniform(-2, 2, A.shape[1]), rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
+    chosen, dx, dy = solve_once(A, diagonal, f, g, 2, linear_solver)
+    assert chosen == name
+    np.testing.assert_allclose(A @ dx, g, atol=1e-9)
+    np.testing.assert_allclose(A.T @ dy - diagonal * dx, f, atol=1e-9)
+
+
+def test_refinement_solves_through_dependent_rows_and_extreme_weights():
+    rng = np.random.default_rng(1)
+    A = banded(100, 300, rng)
+    A = sp.vstack([A, A[[3]] + A[[4]], A[[50]]], format="csc")
+    diagonal, g = 10 ** rng.uniform(-6, 6, 300), A @ rng.normal(size=300)
+    _, dx, _ = solve_once(A, diagonal, np.zeros(300), g, 1)
+    np.testing.assert_allclose(A @ dx, g, atol=1e-9)

@@ -1,0 +1,56 @@
+"""Solves share nothing: threads and processes give the serial answers, bit for bit."""
+
+import multiprocessing
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+import karmarkar_sparse as ks
+from tests import problems
+
+THREADED = problems.dense_factor(900)
+
+
+def assert_same(first, second):
+    assert first.status == second.status == "optimal"
+    assert [step[:-1] for step in first.history] == [step[:-1] for step in second.history]
+    np.testing.assert_array_equal(first.x, second.x)
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "projective"])
+def test_a_threaded_solve_repeats_itself(method):
+    assert_same(*(ks.solve(THREADED, method, threads=2) for _ in range(2)))
+
+
+def test_solves_in_threads_give_the_serial_answers():
+    cases = [THREADED, *(problems.transport(150, seed) for seed in range(5))]
+    with ThreadPoolExecutor(3) as pool:
+        for problem, result in zip(cases, pool.map(ks.solve, cases), strict=True):
+            assert_same(result, ks.solve(problem))
+
+
+def test_solves_in_threads_overlap_and_leave_blas_as_they_found_it():
+    meeting = threading.Barrier(2, timeout=60)
+
+    def meet(step):
+        if step.iteration == 2:
+            meeting.wait()
+
+    with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
+        before = threadpool_info()
+        results = list(pool.map(lambda problem: ks.solve(problem, callback=meet), [THREADED] * 2))
+        assert threadpool_info() == before
+    assert_same(*results)
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")
+@pytest.mark.parametrize(
+    "start", [name for name in ("fork", "spawn") if name in multiprocessing.get_all_start_methods()]
+)
+def test_processes_work_after_a_threaded_solve(start):
+    expected = ks.solve(THREADED)
+    with multiprocessing.get_context(start).Pool(1) as pool:
+        assert_same(pool.apply_async(ks.solve, (THREADED,)).get(120), expected)

@@ -1,0 +1,96 @@
+"""Limits, Ctrl-C and callbacks stop a solve, which then reports its best point truthfully."""
+
+import _thread
+import gc
+import threading
+import weakref
+
+import numpy as np
+import pytest
+
+import karmarkar_sparse as ks
+from karmarkar_sparse.options import Options
+from karmarkar_sparse.report import Reporter
+from karmarkar_sparse.solve import solve_with
+from tests import problems
+from tests.proofs import bounds, values_and_sizes
+
+PROBLEM = problems.transport(200)
+
+
+def assert_truthful(problem, result, status):
+    assert (result.status, result.basis, result.ray) == (status, None, None)
+    lower, upper = bounds(problem)
+    values, sizes = values_and_sizes(problem, result.x)
+    violation = (np.maximum(lower - values, values - upper) / sizes).max(initial=0)
+    assert result.residuals.primal == pytest.approx(violation, abs=1e-14)
+    assert result.objective == pytest.approx(problem.c @ result.x)
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "projective"])
+def test_the_iteration_limit_keeps_the_best_point(method):
+    results = [ks.solve(PROBLEM, method, iteration_limit=limit) for limit in (0, 2, 5)]
+    assert [result.iterations for result in results] == [0, 2, 5]
+    for result in results:
+        assert_truthful(PROBLEM, result, "iteration_limit")
+    assert max(results[2].residuals) < max(results[0].residuals)
+
+
+def test_a_limit_that_is_just_enough_does_not_spoil_the_verdict():
+    assert ks.solve(PROBLEM, iteration_limit=ks.solve(PROBLEM).iterations).status == "optimal"
+
+
+def test_the_clock_starts_anew_at_each_call():
+    assert_truthful(PROBLEM, ks.solve(PROBLEM, time_limit=0), "time_limit")
+    assert ks.solve(PROBLEM, time_limit=600).status == "optimal"
+
+
+def test_the_time_limit_ends_a_long_factorisation():
+    problem = problems.dense_factor(12_000)
+    result = ks.solve(problem, time_limit=0.3)
+    assert_truthful(problem, result, "time_limit")
+    assert result.iterations == 0
+
+
+def test_ctrl_c_reaches_compiled_code():
+    problem, timer = problems.dense_factor(12_000), threading.Timer(0.1, _thread.interrupt_main)
+
+    class Trigger(Reporter):
+        def stage(self, name, stats):
+            if name == "ordering":
+                timer.start()
+
+    result = solve_with(problem, Options(), Trigger())
+    timer.join()
+    assert_truthful(problem, result, "interrupted")
+
+
+@pytest.mark.parametrize("stage", ["presolve", "phase1", "ordering", "phase2", "phase3"])
+def test_ctrl_c_between_stages_keeps_the_best_point(stage):
+    class Trigger(Reporter):
+        def stage(self, name, stats):
+            if name == stage:
+                raise KeyboardInterrupt
+
+    result = solve_with(PROBLEM, Options(), Trigger())
+    assert_truthful(PROBLEM, result, "interrupted")
+    assert (max(result.residuals) < 1e-3) == (stage == "phase3")
+
+
+def test_a_callback_can_stop_the_solve():
+    result = ks.solve(PROBLEM, callback=lambda step: step.iteration == 3)
+    assert result.iterations == 3
+    assert_truthful(PROBLEM, result, "interrupted")
+
+
+def test_an_exception_in_a_callback_reaches_the_caller_and_leaks_nothing():
+    def fail(_step):
+        raise LookupError("from the callback")
+
+    gc.collect()
+    threads, alive = _thread._count(), weakref.ref(fail)
+    with pytest.raises(LookupError, match="from the callback"):
+        ks.solve(problems.dense_factor(800), callback=fail, threads=2)
+    del fail
+    assert alive() is None
+    assert _thread._count() == threads

@@ -1,0 +1,53 @@
+"""The public problems reach their published verdicts."""
+
+import numpy as np
+import pytest
+
+import karmarkar_sparse as ks
+from tests import problems, public
+from tests.proofs import assert_proven
+
+NETLIB = public.references("netlib")
+# Dense columns, dependent rows, free variables, degeneracy and bad scaling.
+HARD = ["fit1p", "israel", "seba", "degen2", "scorpion", "capri", "perold", "pilot4", "greenbea", "cycle", "modszk1"]
+
+
+def solve_to_reference(problem, name, **options):
+    result = ks.solve(problem, **options)
+    vertex = options.get("vertex", True)
+    assert_proven(problem, result, vertex)
+    assert result.objective == pytest.approx(float(NETLIB[name]["objective"]), rel=1e-7 if vertex else 1e-6)
+    return result
+
+
+@pytest.mark.parametrize("name", NETLIB)
+def test_netlib(name):
+    problem = ks.read(public.path("netlib", name))
+    result = solve_to_reference(problem, name)
+    assert result.stats.cleanup_pivots <= 20 + 0.2 * problem.shape[0]
+    solve_to_reference(problem, name, method="projective")
+
+
+@pytest.mark.parametrize("name", HARD)
+@pytest.mark.parametrize("options", [{"vertex": False}, {"presolve": False}, {"linear_solver": "cholmod"}], ids=str)
+def test_netlib_by_other_routes(name, options):
+    if "linear_solver" in options:
+        pytest.importorskip("sksparse")
+    solve_to_reference(ks.read(public.path("netlib", name)), name, **options)
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_netlib_restated(name):
+    problem = ks.read(public.path("netlib", name))
+    solve_to_reference(problems.shuffled(problem, np.random.default_rng(0)), name)
+    solve_to_reference(problems.dual_of(problem), name)
+
+
+# cplex2 is within tolerance of feasible, so either verdict is right.
+@pytest.mark.parametrize("name", sorted(set(public.references("infeasible")) - {"cplex2"}))
+@pytest.mark.parametrize("presolve", [True, False])
+def test_infeasible(name, presolve):
+    problem = ks.read(public.path("infeasible", name))
+    result = ks.solve(problem, presolve=presolve)
+    assert result.status == "infeasible"
+    assert_proven(problem, result)
