@@ -18,7 +18,7 @@ from karmarkar_sparse._ext.runtime.vector cimport data, dot, fill, largest_size,
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 # A solve may err by this share of the residual that the step is to remove ...
-cdef double RESIDUAL_SHARE = 0.03
+cdef double RESIDUAL_SHARE = 0.1
 # ... or, where there is none left, by this share of the gap, down to the floor that rounding sets.
 cdef double GAP_SHARE = 1e-4
 cdef double ACCURACY_FLOOR = 1e-14

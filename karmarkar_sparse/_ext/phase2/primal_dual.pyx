@@ -28,13 +28,13 @@ cdef double RESIDUAL_LAG = 0.5
 # A predictor that is blocked before this length is too far off for its second-order term to count in full.
 cdef double SHORT_PREDICTOR = 0.01
 # A corrector aims at a step this much longer, with products within this factor of the centre.
-cdef double STRETCH = 0.2
+cdef double STRETCH = 0.3
 cdef double BOX = 10
 # Correcting ends at this step length, or with a corrector that gains less than this share.
 cdef double LONG_ENOUGH = 0.9
 cdef double WORTHWHILE_GAIN = 0.01
 # When τ falls by more than this share, a ray is emerging. Unequal primal and dual steps would disturb it.
-cdef double COLLAPSING_TAU = 0.5
+cdef double COLLAPSING_TAU = 0.9
 
 cdef struct Direction:
     double* target  # r

@@ -1,8 +1,8 @@
 # Mehrotra's starting point.
 
-# His two shifts: past the most negative entry by this factor, and then by this share of the mean product.
+# His two shifts: past the most negative entry by this factor, and then by this multiple of the mean product.
 cdef double OVERSHOOT = 1.5
-cdef double BALANCE = 0.5
+cdef double BALANCE = 1
 # A cap far beyond the least-squares point and the typical cap would drag every shift after it. It counts as if it
 # were only this many times as far.
 cdef double BEYOND_POINT = 1e3

@@ -8,9 +8,11 @@ from libc.string cimport memcpy
 
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
-cdef int MOST_ROUNDS = 4
-# Another round of geometric means is worth its pass while the last cut the spread by this factor.
-cdef double WORTHWHILE_GAIN = 0.5
+# Rounds of geometric means. A second saves one step in twenty, unless the entries are this near 1 already; more
+# save none, except where the units are far off.
+cdef int MOST_ROUNDS = 6
+cdef double BALANCED = 4
+cdef double FAR_OFF = 1000
 # Keeps scaled bounds and costs far from overflow.
 cdef double LARGEST_FACTOR = 1e30
 # Phase III's tolerances are absolute, and suit costs whose mean size lies between these.
@@ -22,18 +24,18 @@ def balance(index_t rows, const offset_t[::1] start, const index_t[::1] row, con
     """The row factors, the column factors and the scaled entries."""
     cdef index_t cols = start.shape[0] - 1, i, j
     cdef offset_t p
-    cdef double spread, last_spread = INFINITY, largest
+    cdef double spread, largest
+    cdef int turn
     arrays = np.empty(rows), np.empty(cols), np.empty(start[cols])
     cdef double[::1] row_factor = arrays[0], col_factor = arrays[1], scaled = arrays[2]
     cdef double[::1] extremes = np.empty(2 * <offset_t>rows)
     with nogil:
         col_factor[:] = 1
-        for _ in range(MOST_ROUNDS):
+        for turn in range(MOST_ROUNDS):
             centre_rows(start, row, value, col_factor, row_factor, extremes)
             spread = centre_columns(start, row, value, row_factor, col_factor)
-            if spread < 4 or spread > WORTHWHILE_GAIN * last_spread:
+            if spread < (FAR_OFF if turn else BALANCED):
                 break
-            last_spread = spread
         for i in range(rows):
             row_factor[i] = power_of_two(row_factor[i])
         for j in range(cols):
