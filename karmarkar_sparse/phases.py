@@ -51,17 +51,18 @@ def three_phases(lp: LinearProgram, run: Run, objective_factor: float) -> Iterat
     strategies = STRATEGIES[run.options.method]
     for strategy in strategies:
         search = Search(embedding, plan, strategy, tolerance, run, objective_factor)
-        yield from _claims_of(search, lp, run)
-        yield Claim(None, _interior(search, lp))
-        if run.limit_reached():
+        try:
+            yield from _claims_of(search, lp, run)
+            if not run.limit_reached() and (search.termination.nearly_decided or strategy is strategies[-1]):
+                # The steps have stalled. Phase III needs no more than a rough point, and ends exactly.
+                yield claim_of_vertex(_purify(search, lp, run), run)
+        except KeyboardInterrupt:
+            run.watch.interrupt()
+        stopped = run.limit_reached()
+        yield Claim(None if stopped else Status.OPTIMAL, _interior(search, lp))
+        if stopped:
             return
-        if search.termination.nearly_decided or strategy is strategies[-1]:
-            # Phase III needs no more than a rough point, and ends exactly.
-            yield claim_of_vertex(_purify(search, lp, run), run)
-            yield Claim(Status.OPTIMAL, _interior(search, lp))
-            if run.limit_reached():
-                return
-        del search
+        del search  # before the next one allocates its factor
 
 
 def _claims_of(search: Search, lp: LinearProgram, run: Run) -> Iterator[Claim]:
