@@ -2,17 +2,13 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from karmarkar_sparse._ext.linalg.graph import Elimination, Graph
 from karmarkar_sparse._ext.linalg.greedy import greedy_order
 from karmarkar_sparse._ext.linalg.symbolic import Symbolic
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Indices, Offsets
-
-# Below this, dissecting takes longer than the factorisations that it could shorten.
-DEAR_FLOPS_PER_ENTRY = 3000
+from karmarkar_sparse.linalg.dissection import best_dissection, worth_dissecting
 
 
 @dataclass(slots=True)
@@ -33,23 +29,19 @@ class Analysis:
         return self.elimination.flops
 
     def dissected(self, watch: Watch, team: Team | None) -> "Analysis | None":
-        if self.flops <= DEAR_FLOPS_PER_ENTRY * len(self.row):
+        """The best of this analysis and the dearer orderings, if the factor is dear. None if the watch stopped."""
+        if not worth_dissecting(self.flops, len(self.row)):
             return self
-        import pymetis
-
-        graph = Graph(self.start, self.row)
-        start, neighbour = graph.adjacency()
-        order = pymetis.nested_dissection(pymetis.CSRAdjacency(start, neighbour.astype(np.int64)))[0]
-        other = Elimination(graph, np.array(order, np.int32))
-        if watch.should_stop():
+        best = best_dissection(Graph(self.start, self.row), self.elimination, watch, team)
+        if best is None:
             return None
-        return Analysis(self.start, self.row, other) if other.flops < self.flops else self
+        return self if best is self.elimination else Analysis(self.start, self.row, best)
 
 
 def analyse(start: Offsets, row: Indices, watch: Watch, team: Team | None, dissect: bool = True) -> Analysis | None:
     """Order a lower triangle, given by columns with the diagonal first in each. None if the watch stopped."""
     graph = Graph(start, row)
-    order = greedy_order(graph, True, watch)
+    order = greedy_order(graph, watch)
     if order is None:
         return None
     analysis = Analysis(start, row, Elimination(graph, order))

@@ -107,10 +107,10 @@ from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.linalg.analysis import analyse
 from karmarkar_sparse.linalg.backends import new_factor
 analysis = analyse(np.arange(2), np.zeros(1, np.int32), Watch(), None)
-print(new_factor(analysis, np.ones(1, np.int8), "auto", None).name, {"sksparse", "scipy.linalg"} & set(sys.modules))
+print(new_factor(analysis, np.ones(1, np.int8), "auto", None).name, "sksparse" in sys.modules)
 sys.modules["sksparse"] = None
 new_factor(analysis, np.ones(1, np.int8), "cholmod", None)
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert run.stdout.strip() == "native set()"
+    assert run.stdout.strip() == "native False"
     assert "ImportError" in run.stderr and "pip install 'scikit-sparse" in run.stderr

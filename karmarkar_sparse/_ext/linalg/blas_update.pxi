@@ -35,12 +35,12 @@ cdef void update_by_blas(dgemm_t dgemm, const Product* p, double* scaled) noexce
         dgemm(b"T", b"N", &columns, &height, &depth, &one, scaled, &depth, p.source + <offset_t>first * depth, &depth,
               &zero, product, &columns)
         for i in range(height):
-            target = p.target + p.position[p.rows[first + i]] * p.target_width
+            target = p.target + p.line[p.rows[first + i]]
             if contiguous:
-                target += p.rows[0] - p.target_first
-                for j in range(columns):
+                target += p.rows[0]
+                for j in range(min(columns, first + i + 1)):
                     target[j] -= product[i * columns + j]
             else:
-                for j in range(columns):
-                    target[p.rows[j] - p.target_first] -= product[i * columns + j]
+                for j in range(min(columns, first + i + 1)):
+                    target[p.rows[j]] -= product[i * columns + j]
         first += height

@@ -48,14 +48,16 @@ INLINE void NAME(pack)(double* const rows[LANES], const double* pivot, int depth
     }
 }
 
-INLINE void NAME(multiply)(const int vectors, double* const rows[LANES], const double* packed, int64_t stride,
-                           int64_t depth, const double* ahead, Vector sums[][LANES]) {
+/* With `ahead`, it also asks for the rows of the next tile. */
+INLINE void NAME(multiply)(const int vectors, const int ahead, double* const rows[LANES], const double* packed,
+                           int64_t stride, int64_t depth, Vector sums[][LANES]) {
+    const double* next = rows[LANES - 1] + depth;
     UNROLL for (int v = 0; v < vectors; v++)
         UNROLL for (int r = 0; r < LANES; r++) sums[v][r] = v_all(0);
-    for (int64_t k = 0; k < depth; k++) {
+    for (int64_t k = 0; k < depth; k++, packed += LANES, next += LANES) {
         Vector columns[TILE_VECTORS];
-        UNROLL for (int v = 0; v < vectors; v++) columns[v] = v_load(packed + v * stride + k * LANES);
-        if (ahead) KS_PREFETCH(ahead + k * LANES);
+        UNROLL for (int v = 0; v < vectors; v++) columns[v] = v_load(packed + v * stride);
+        if (ahead) KS_PREFETCH(next);
         UNROLL for (int r = 0; r < LANES; r++) {
             Vector entry = v_all(rows[r][k]);
             UNROLL for (int v = 0; v < vectors; v++) sums[v][r] = v_add_product(sums[v][r], entry, columns[v]);
@@ -63,25 +65,38 @@ INLINE void NAME(multiply)(const int vectors, double* const rows[LANES], const d
     }
 }
 
-INLINE void NAME(update_tile)(const int vectors, double* const rows[LANES], const double* packed, int64_t stride,
-                              int depth, const NAME(Route)* routes, double* const targets[LANES]) {
+/* `diagonal` tells whether the last vector is the one that the diagonal crosses. */
+INLINE void NAME(update_tile)(const int vectors, int diagonal, double* const rows[LANES], const double* packed,
+                              int64_t stride, int depth, const NAME(Route)* routes, double* const targets[LANES]) {
     Vector sums[TILE_VECTORS][LANES];
-    NAME(multiply)(vectors, rows, packed, stride, depth, rows[LANES - 1] + depth, sums);
-    UNROLL for (int v = 0; v < vectors; v++) NAME(route_subtract)(routes + v, sums[v], targets);
+    if (depth >= KS_DEEP_UPDATE)
+        UNROLL for (int r = 0; r < LANES; r++) {
+            UNROLL for (int v = 0; v < vectors; v++) KS_PREFETCH_TO_WRITE(targets[r] + routes[v].column[0]);
+            KS_PREFETCH_TO_WRITE(targets[r] + routes[vectors - 1].column[0] + LANES);
+        }
+    NAME(multiply)(vectors, 1, rows, packed, stride, depth, sums);
+    UNROLL for (int v = 0; v < vectors - 1; v++) NAME(route_subtract)(0, routes + v, sums[v], targets);
+    if (diagonal) NAME(route_subtract)(1, routes + vectors - 1, sums[vectors - 1], targets);
+    else NAME(route_subtract)(0, routes + vectors - 1, sums[vectors - 1], targets);
 }
 
 /* An update too small to repay packing. */
 INLINE void NAME(update_by_entries)(const ks_product* p) {
     for (int j = 0; j < p->columns; j++) {
         double scaled[KS_WIDEST];
-        double* target = p->target + p->position[p->rows[j]];
+        double* target = p->target + p->rows[j];
         for (int k = 0; k < p->depth; k++) scaled[k] = p->source[j * p->depth + k] * p->pivot[k];
         for (int64_t i = j; i < p->height; i++) {
             double sum = 0;
             SCALAR_LOOP for (int k = 0; k < p->depth; k++) sum += p->source[i * p->depth + k] * scaled[k];
-            target[p->position[p->rows[i]] * p->target_width] -= sum;
+            target[p->line[p->rows[i]]] -= sum;
         }
     }
+}
+
+INLINE void NAME(aim)(const ks_product* p, int first, int count, double* rows[LANES], double* targets[LANES]) {
+    NAME(point_at_rows)(rows, p->source + (int64_t)first * p->depth, p->depth, count);
+    UNROLL for (int r = 0; r < LANES; r++) targets[r] = p->target + p->line[p->rows[first + KS_MIN(r, count - 1)]];
 }
 
 KERNEL void NAME(update)(const ks_product* p, double* packed) {
@@ -100,38 +115,54 @@ KERNEL void NAME(update)(const ks_product* p, double* packed) {
         NAME(route_plan)(routes + v, p->rows + v * LANES, count);
     }
     for (int i = 0; i < height; i += LANES) {
-        int count = KS_MIN(height - i, LANES), wanted = KS_MIN(vectors, i / LANES + 1), v = 0;
-        NAME(point_at_rows)(rows, p->source + (int64_t)i * depth, depth, count);
-        /* Routes name columns by their numbers in L, and the target's first column is its first row. */
-        UNROLL for (int r = 0; r < LANES; r++)
-            targets[r] = p->target - p->target_first + p->position[p->rows[i + KS_MIN(r, count - 1)]] * p->target_width;
+        int left = KS_MIN(vectors, i / LANES + 1), diagonal = i < p->columns, v = 0;
+        if (height - i >= LANES) NAME(aim)(p, i, LANES, rows, targets);
+        else NAME(aim)(p, i, height - i, rows, targets);
+#define KS_TILE(size) \
+    NAME(update_tile)(size, diagonal && left == size, rows, packed + v * stride, stride, depth, routes + v, targets)
 #if TILE_VECTORS == 3
-        for (; wanted - v >= 3 && wanted - v != 4; v += 3)
-            NAME(update_tile)(3, rows, packed + v * stride, stride, depth, routes + v, targets);
-        for (; wanted - v >= 2; v += 2)
-            NAME(update_tile)(2, rows, packed + v * stride, stride, depth, routes + v, targets);
+        for (; left >= 3 && left != 4; v += 3, left -= 3) KS_TILE(3);
+        for (; left >= 2; v += 2, left -= 2) KS_TILE(2);
 #endif
-        for (; v < wanted; v++) NAME(update_tile)(1, rows, packed + v * stride, stride, depth, routes + v, targets);
+        for (; left; v++, left--) KS_TILE(1);
+#undef KS_TILE
     }
 }
 
-/* The rows' entries in the vector of columns from `first`, less what the columns before contribute. */
-INLINE void NAME(reduce_columns)(double* const rows[LANES], int first, Mask mask, const double* packed,
+/* The rows' entries in the vector of columns from `first`, less what the `depth` columns before it contribute. */
+INLINE void NAME(reduce_columns)(double* const rows[LANES], int first, int depth, Mask mask, const double* packed,
                                  Vector block[LANES]) {
     Vector sums[1][LANES];
-    NAME(multiply)(1, rows, packed, 0, first, NULL, sums);
+    double* recent[LANES];
+    UNROLL for (int r = 0; r < LANES; r++) recent[r] = rows[r] + first - depth;
+    NAME(multiply)(1, 0, recent, packed + (first - depth) * LANES, 0, depth, sums);
     UNROLL for (int r = 0; r < LANES; r++) block[r] = v_sub(v_load_part(rows[r] + first, mask), sums[0][r]);
+}
+
+/* Subtract from a whole tile, at column `first`, what all the columns before it contribute. */
+INLINE void NAME(reduce_tile)(double* const rows[LANES], int first, const double* packed, int64_t stride) {
+    Vector sums[TILE_VECTORS][LANES];
+    NAME(multiply)(TILE_VECTORS, 1, rows, packed, stride, first, sums);
+    UNROLL for (int v = 0; v < TILE_VECTORS; v++) {
+        UNROLL for (int r = 0; r < LANES; r++) sums[v][r] = v_sub(v_load(rows[r] + first + v * LANES), sums[v][r]);
+        UNROLL for (int r = 0; r < LANES; r++) v_store(rows[r] + first + v * LANES, sums[v][r]);
+    }
 }
 
 /* Turn the first `width` entries of the rows into entries of L. Each vector of columns has, in `packed`, D·Lᵀ above
    its diagonal block, and then that block of Lᵀ without its diagonal. */
-INLINE void NAME(divide_rows)(double* const rows[LANES], int width, const double* inverse, const double* packed,
+KERNEL void NAME(divide_rows)(double* const rows[LANES], int width, const double* inverse, const double* packed,
                               int64_t stride) {
-    for (int first = 0; first < width; first += LANES, packed += stride) {
+    const int tile = TILE_VECTORS * LANES;
+    for (int first = 0, counted = 0; first < width; first += LANES, packed += stride) {
         int count = KS_MIN(width - first, LANES);
         Mask mask = v_first(count);
+        if (first && first % tile == 0) {
+            counted = first + tile <= width ? first : 0;
+            if (counted) NAME(reduce_tile)(rows, first, packed, stride);
+        }
         Vector block[LANES], inverses = v_load_part(inverse + first, mask);
-        NAME(reduce_columns)(rows, first, mask, packed, block);
+        NAME(reduce_columns)(rows, first, first - counted, mask, packed, block);
         for (int c = 0; c < count - 1; c++) {
             Vector upper = v_load(packed + (first + c) * LANES);
             UNROLL for (int r = 0; r < LANES; r++) block[r] = v_sub_product(block[r], v_lane(block[r], c), upper);
@@ -146,7 +177,7 @@ INLINE void NAME(factor_corner)(const ks_factor* f, const ks_node* node, double*
     int count = KS_MIN(node->width - first, LANES);
     Mask mask = v_first(count);
     Vector block[LANES];
-    NAME(reduce_columns)(rows, first, mask, packed, block);
+    NAME(reduce_columns)(rows, first, first, mask, packed, block);
     NAME(v_transpose)(block);
     UNROLL for (int c = 0; c < LANES; c++) {
         if (c >= count) continue;
@@ -159,7 +190,7 @@ INLINE void NAME(factor_corner)(const ks_factor* f, const ks_node* node, double*
     }
     NAME(v_transpose)(block);
     UNROLL for (int r = 0; r < LANES; r++)
-        if (r < count) v_store_part(rows[r] + first, mask, block[r]);
+        if (r < count) v_store_part(rows[r] + first, v_first(r + 1), block[r]);
 }
 
 /* Factorise a panel that has had all its updates. */
@@ -173,13 +204,13 @@ KERNEL void NAME(factor_panel)(const ks_factor* f, const ks_node* node, double* 
         return;
     }
     for (int i = 0; i < width; i += LANES) {
-        NAME(point_at_rows)(rows, values + i * width, width, width - i);
+        UNROLL for (int r = 0; r < LANES; r++) rows[r] = values + KS_TRIANGLE(KS_MIN(i + r, width - 1));
         NAME(divide_rows)(rows, i, f->inverse + node->first, packed, stride);
         NAME(pack)(rows, f->pivot + node->first, i, packed + i / LANES * stride);
         NAME(factor_corner)(f, node, rows, i, packed + i / LANES * stride, repaired);
     }
     for (int i = 0; i < node->below; i += LANES) {
-        NAME(point_at_rows)(rows, values + (int64_t)(width + i) * width, width, node->below - i);
+        NAME(point_at_rows)(rows, values + KS_TRIANGLE(width) + (int64_t)i * width, width, node->below - i);
         NAME(divide_rows)(rows, width, f->inverse + node->first, packed, stride);
     }
 }

@@ -122,13 +122,12 @@ cdef bint eliminate_panel(Factorisation* job, index_t k, Workspace* space, offse
     cdef Product product
     cdef offset_t u
     cdef index_t i
-    product.target, product.position = plan.numbers.values + node.values, space.position
-    product.target_first, product.target_width = node.first, node.width
+    product.target, product.line = plan.numbers.values + node.values, space.line
     if plan.update_start[k] < plan.update_start[k + 1]:
         for i in range(node.width):
-            space.position[node.first + i] = i
+            space.line[node.first + i] = triangle(i) - node.first
         for i in range(node.below):
-            space.position[rows[i]] = node.width + i
+            space.line[rows[i]] = triangle(node.width) + i * node.width - node.first
     for u in range(plan.update_start[k], plan.update_start[k + 1]):
         if not await_source(job, plan.updates[u].source):
             return False
@@ -146,7 +145,7 @@ cdef bint eliminate_panel(Factorisation* job, index_t k, Workspace* space, offse
 
 cdef inline void apply_update(Plan* plan, const Update* update, Product* product, double* packed) noexcept nogil:
     cdef const Node* source = &plan.nodes[update.source]
-    product.source = plan.numbers.values + source.values + <offset_t>(source.width + update.start) * source.width
+    product.source = plan.numbers.values + source.values + triangle(source.width) + update.start * source.width
     product.pivot = plan.numbers.pivot + source.first
     product.rows = plan.numbers.rows + source.rows + update.start
     product.height, product.columns, product.depth = source.below - update.start, update.count, source.width

@@ -10,6 +10,8 @@ from libc.string cimport memcpy, memset
 
 from karmarkar_sparse._ext.linalg.buffers cimport fill, new_indices, new_offsets
 
+include "subgraphs.pxi"
+
 
 cdef class Graph:
     """From a lower triangle by columns, each with its diagonal first and no row twice."""
@@ -37,15 +39,6 @@ cdef class Graph:
                     neighbour[cursor[i]] = j
                     cursor[i] += 1
                 cursor[j] = q
-
-    def adjacency(self):
-        """Copies of the lists' starts and of the lists."""
-        start, neighbour = np.empty(self.size + 1, np.int64), np.empty(self.arcs + 1, np.int32)
-        cdef offset_t[::1] start_view = start
-        cdef index_t[::1] neighbour_view = neighbour
-        memcpy(&start_view[0], self.start, (self.size + 1) * sizeof(offset_t))
-        memcpy(&neighbour_view[0], self.neighbour, self.arcs * sizeof(index_t))
-        return start, neighbour[:self.arcs]
 
 
 cdef class Elimination:

@@ -8,16 +8,14 @@
 #include "layout.h"
 #include "runtime/team.h"
 
-/* target[position[rows[i]], rows[j] − target_first] -= Σₖ source[i, k]·pivot[k]·source[j, k],
-   for j < columns and j ≤ i < height. Entries above the target's diagonal may change too; nothing uses them. */
+/* target[line[rows[i]] + rows[j]] -= Σₖ source[i, k]·pivot[k]·source[j, k], for j < columns and j ≤ i < height. */
 typedef struct {
     double* source;
     const double* pivot;
     const int32_t* rows;
     int32_t height, columns, depth;
     double* target;
-    const int32_t* position;
-    int64_t target_first, target_width;
+    const int32_t* line;
 } ks_product;
 
 typedef struct {
@@ -43,6 +41,8 @@ typedef struct {
 #define KS_PIVOT_FLOOR 1e-12
 /* An update of at most this many operations costs less than packing its columns. */
 #define KS_SMALL_UPDATE 48
+/* A shallower tile is over before its targets could be fetched ahead. */
+#define KS_DEEP_UPDATE 16
 /* Panels up to this width are solved by unrolled scalar code. */
 #define KS_NARROW 4
 /* How many entries ahead a solve asks for the factor: the hardware's own prefetch stops at each page. */
@@ -65,11 +65,13 @@ typedef struct {
 #define KS_TARGET(features) __attribute__((target(features)))
 #define KS_ALIGNED __attribute__((aligned(64)))
 #define KS_PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#define KS_PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1, 3)
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #else
 #define KS_TARGET(features)
 #define KS_ALIGNED __declspec(align(64))
 #define KS_PREFETCH(address) ((void)0)
+#define KS_PREFETCH_TO_WRITE(address) ((void)0)
 #define INLINE static __forceinline
 #endif
 

@@ -24,8 +24,7 @@ cdef extern from "linalg/kernels.h" nogil:
         const index_t* rows
         index_t height, columns, depth
         double* target
-        const index_t* position
-        offset_t target_first, target_width
+        const index_t* line
 
     ctypedef struct Solver "ks_solver":
         int sides

@@ -1,7 +1,7 @@
 /* Where the entries of L lie.
 
-   Columns are grouped in nodes. A node of width w with m rows under its diagonal block is a dense (w + m) × w matrix
-   stored by rows: scattering an update over rows then costs nothing, and a solve reads memory in one stream. */
+   Columns are grouped in nodes. A node of width w is stored by rows: the lower triangle of its diagonal block, and then
+   m full rows. Scattering an update over rows then costs nothing, and a solve reads memory in one stream. */
 #ifndef KS_LAYOUT_H
 #define KS_LAYOUT_H
 #include <stdint.h>
@@ -10,6 +10,9 @@
 #define KS_WIDEST 192
 /* The most entries under the diagonal of a thin column. */
 #define KS_THIN_MOST 16
+
+/* The entries in the first rows of a triangle. */
+#define KS_TRIANGLE(rows) ((rows) * ((rows) + 1) / 2)
 
 typedef struct {
     int64_t values; /* where its block starts */

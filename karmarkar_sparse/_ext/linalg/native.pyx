@@ -15,7 +15,7 @@ from karmarkar_sparse._ext.linalg.kernels cimport (
     MOST_SIDES, PORTABLE, Kernels, Numbers, Product, Solver, await_column, best_instructions, flush_subnormals,
     kernels_for, packed_size, restore_subnormals,
 )
-from karmarkar_sparse._ext.linalg.symbolic cimport Group, Node, Symbolic, Update
+from karmarkar_sparse._ext.linalg.symbolic cimport Group, Node, Symbolic, Update, triangle
 from karmarkar_sparse._ext.runtime.team cimport Team, fetch_add, load, relax, store, task_t, wait_until
 from karmarkar_sparse._ext.runtime.types cimport code_t, index_t, offset_t
 from karmarkar_sparse._ext.runtime.watch cimport Watch
@@ -25,7 +25,7 @@ include "blas_update.pxi"
 INSTRUCTION_SETS = ("portable", "avx2", "avx512")[:best_instructions() + 1]
 
 cdef struct Workspace:
-    index_t* position  # of each row in the panel at hand
+    index_t* line  # entry (i, j) of the panel at hand is line[i] + j from its start
     double* packed
     double* x
 
@@ -113,7 +113,7 @@ cdef class NativeFactor(Factor):
         plan.top_parts = new_doubles(self.buffers, MOST_SIDES * top_size * plan.group_count)
         plan.spaces = <Workspace*>reserve(self.buffers, plan.workers * sizeof(Workspace))
         for worker in range(plan.workers):
-            plan.spaces[worker].position = new_indices(self.buffers, self.size)
+            plan.spaces[worker].line = new_indices(self.buffers, self.size)
             plan.spaces[worker].packed = new_doubles(
                 self.buffers, packed_size(widest) if plan.dgemm == NULL else blas_size(widest))
             plan.spaces[worker].x = new_doubles(self.buffers, MOST_SIDES * self.size if top_size else 0)

@@ -19,8 +19,8 @@ INLINE void SIDED(forward_narrow)(const int width, const double* block, const in
 INLINE void SIDED(forward_narrow_node)(const int width, const double* values, const int32_t* rows, int count,
                                        double* own, double* x) {
     UNROLL for (int i = 1; i < width; i++)
-        UNROLL for (int k = 0; k < i; k++) EACH_SIDE own[i * SIDES + s] -= values[i * width + k] * own[k * SIDES + s];
-    SIDED(forward_narrow)(width, values + width * width, rows, count, own, x);
+        UNROLL for (int k = 0; k < i; k++) EACH_SIDE own[i * SIDES + s] -= values[KS_TRIANGLE(i) + k] * own[k * SIDES + s];
+    SIDED(forward_narrow)(width, values + KS_TRIANGLE(width), rows, count, own, x);
 }
 
 /* own = Lᵀ-solve of (own / pivot − blockᵀ · x[rows]), for a whole narrow node. */
@@ -30,36 +30,37 @@ INLINE void SIDED(backward_narrow)(const int width, const double* values, const 
     UNROLL for (int k = 0; k < width; k++) EACH_SIDE sums[k][s] = own[k * SIDES + s] * inverse[k];
     /* The farthest rows were solved first, so starting with them does not wait for the latest. */
     SCALAR_LOOP for (int64_t i = count - 1; i >= 0; i--) {
-        const double *known = x + (int64_t)rows[i] * SIDES, *row = values + (width + i) * width;
+        const double *known = x + (int64_t)rows[i] * SIDES, *row = values + KS_TRIANGLE(width) + i * width;
         UNROLL for (int k = 0; k < width; k++) EACH_SIDE sums[k][s] -= row[k] * known[s];
     }
     UNROLL for (int i = width - 1; i > 0; i--)
-        UNROLL for (int k = 0; k < i; k++) EACH_SIDE sums[k][s] -= values[i * width + k] * sums[i][s];
+        UNROLL for (int k = 0; k < i; k++) EACH_SIDE sums[k][s] -= values[KS_TRIANGLE(i) + k] * sums[i][s];
     UNROLL for (int k = 0; k < width; k++) EACH_SIDE own[k * SIDES + s] = sums[k][s];
 }
 
-/* sums[s][r] = (the first `length` entries of row r) · own[s]. Rows from `count` on repeat the last. */
-INLINE void SIDED(dot_rows)(const double* block, int64_t width, int count, int length, const double* own,
-                            double sums[SIDES][4]) {
+/* sums[s][r] = (the first `length` entries of row r) · own[s]. */
+INLINE void SIDED(dot_rows)(const double* const rows[4], int length, const double* own, double sums[SIDES][4]) {
     Vector partial[SIDES][4];
-    const double* rows[4];
-    int k = length - length % LANES;
-    Mask mask = v_first(length % LANES);
-    UNROLL for (int r = 0; r < 4; r++) {
-        rows[r] = block + KS_MIN(r, count - 1) * width;
-        EACH_SIDE partial[s][r] = v_mul(v_load_part(rows[r] + k, mask), v_load_part(own + s * KS_OWN + k, mask));
-    }
+    int k = length & -LANES;
+    Mask mask = v_first(length - k);
+    UNROLL for (int r = 0; r < 4; r++) EACH_SIDE partial[s][r] = v_all(0);
     for (int j = 0; j < k; j += LANES)
         UNROLL for (int r = 0; r < 4; r++) {
             Vector entries = v_load(rows[r] + j);
-            KS_PREFETCH(block + KS_STREAM_AHEAD + 4 * j + r * LANES);
+            KS_PREFETCH(rows[0] + KS_STREAM_AHEAD + 4 * j + r * LANES);
             EACH_SIDE partial[s][r] = v_add_product(partial[s][r], entries, v_load(own + s * KS_OWN + j));
+        }
+    if (k < length)
+        UNROLL for (int r = 0; r < 4; r++) {
+            Vector entries = v_load_part(rows[r] + k, mask);
+            KS_PREFETCH(rows[0] + KS_STREAM_AHEAD + 4 * k + r * LANES);
+            EACH_SIDE partial[s][r] = v_add_product(partial[s][r], entries, v_load_part(own + s * KS_OWN + k, mask));
         }
     EACH_SIDE NAME(v_sums)(partial[s], sums[s]);
 }
 
 /* own[s] -= Σ known[r][s] · (the first `length` entries of row r). */
-INLINE void SIDED(subtract_rows)(const int count, const double* block, int64_t width, int length,
+INLINE void SIDED(subtract_rows)(const int count, const double* const rows[], int length,
                                  const double* const known[], double* own) {
     Vector weights[4][SIDES];
     UNROLL for (int r = 0; r < count; r++) EACH_SIDE weights[r][s] = v_all(known[r][s]);
@@ -67,9 +68,9 @@ INLINE void SIDED(subtract_rows)(const int count, const double* block, int64_t w
     {                                                                                                   \
         Vector sum[SIDES];                                                                              \
         UNROLL for (int r = 0; r < count; r++) {                                                        \
-            const double* from = block + r * width + k;                                                 \
+            const double* from = rows[r] + k;                                                           \
             Vector entries = load_row;                                                                  \
-            KS_PREFETCH(block - KS_STREAM_AHEAD - 4 * k - r * LANES);                                   \
+            KS_PREFETCH(rows[0] - KS_STREAM_AHEAD + 4 * k + r * LANES);                                 \
             EACH_SIDE sum[s] = r ? v_add_product(sum[s], entries, weights[r][s]) : v_mul(entries, weights[r][s]); \
         }                                                                                               \
         EACH_SIDE v_store(own + s * KS_OWN + k, v_sub(v_load(own + s * KS_OWN + k), sum[s]));           \
@@ -88,12 +89,13 @@ INLINE void SIDED(copy_out)(const double* x, int width, double* own) {
 INLINE void SIDED(forward_triangle)(const double* values, int width, double* x, double* own) {
     for (int i = 0; i < width; i += 4) {
         double sums[SIDES][4], solved[4][SIDES];
-        const double* block = values + i * width;
-        SIDED(dot_rows)(block, width, width - i, i, own, sums);
+        const double* lines[4];
+        UNROLL for (int r = 0; r < 4; r++) lines[r] = values + KS_TRIANGLE(KS_MIN(i + r, width - 1));
+        SIDED(dot_rows)(lines, i, own, sums);
         UNROLL for (int r = 0; r < 4; r++) {
             if (i + r == width) break;
             EACH_SIDE solved[r][s] = x[(i + r) * SIDES + s] - sums[s][r];
-            UNROLL for (int k = 0; k < r; k++) EACH_SIDE solved[r][s] -= block[r * width + i + k] * solved[k][s];
+            UNROLL for (int k = 0; k < r; k++) EACH_SIDE solved[r][s] -= lines[r][i + k] * solved[k][s];
             EACH_SIDE own[s * KS_OWN + i + r] = x[(i + r) * SIDES + s] = solved[r][s];
         }
     }
@@ -102,34 +104,38 @@ INLINE void SIDED(forward_triangle)(const double* values, int width, double* x, 
 INLINE void SIDED(forward_wide)(const double* block, int64_t width, const int32_t* rows, int count, const double* own,
                                 double* x) {
     double sums[SIDES][4];
+    const double* lines[4];
     int i = 0;
     for (; i + 4 <= count; i += 4) {
-        SIDED(dot_rows)(block + i * width, width, 4, (int)width, own, sums);
+        UNROLL for (int r = 0; r < 4; r++) lines[r] = block + (i + r) * width;
+        SIDED(dot_rows)(lines, (int)width, own, sums);
         UNROLL for (int r = 0; r < 4; r++) EACH_SIDE x[(int64_t)rows[i + r] * SIDES + s] -= sums[s][r];
     }
     if (i == count) return;
-    SIDED(dot_rows)(block + i * width, width, count - i, (int)width, own, sums);
+    UNROLL for (int r = 0; r < 4; r++) lines[r] = block + KS_MIN(i + r, count - 1) * width;
+    SIDED(dot_rows)(lines, (int)width, own, sums);
     for (int r = 0; r < count - i; r++) EACH_SIDE x[(int64_t)rows[i + r] * SIDES + s] -= sums[s][r];
 }
 
 INLINE void SIDED(backward_triangle)(const double* values, int width, double* x, double* own) {
     int i = width;
     for (; i % 4; i--) {
-        const double* known = x + (i - 1) * SIDES;
+        const double *known = x + (i - 1) * SIDES, *line = values + KS_TRIANGLE(i - 1);
         EACH_SIDE x[(i - 1) * SIDES + s] = own[s * KS_OWN + i - 1];
-        for (int k = i - i % 4; k < i - 1; k++) EACH_SIDE own[s * KS_OWN + k] -= values[(i - 1) * width + k] * known[s];
-        SIDED(subtract_rows)(1, values + (i - 1) * width, width, i - i % 4, &known, own);
+        for (int k = i - i % 4; k < i - 1; k++) EACH_SIDE own[s * KS_OWN + k] -= line[k] * known[s];
+        SIDED(subtract_rows)(1, &line, i - i % 4, &known, own);
     }
     for (i -= 4; i >= 0; i -= 4) {
-        const double *block = values + i * width, *known[4];
+        const double *lines[4], *known[4];
         double solved[4][SIDES];
         UNROLL for (int r = 3; r >= 0; r--) {
+            lines[r] = values + KS_TRIANGLE(i + r);
             EACH_SIDE solved[r][s] = own[s * KS_OWN + i + r];
-            UNROLL for (int k = 3; k > r; k--) EACH_SIDE solved[r][s] -= block[k * width + i + r] * solved[k][s];
+            UNROLL for (int k = 3; k > r; k--) EACH_SIDE solved[r][s] -= lines[k][i + r] * solved[k][s];
             EACH_SIDE x[(i + r) * SIDES + s] = solved[r][s];
             known[r] = solved[r];
         }
-        SIDED(subtract_rows)(4, block, width, i, known, own);
+        SIDED(subtract_rows)(4, lines, i, known, own);
     }
 }
 
@@ -137,7 +143,7 @@ INLINE void SIDED(backward_triangle)(const double* values, int width, double* x,
 INLINE void SIDED(backward_wide)(const ks_factor* f, const ks_node* node, double* x, int64_t* solved) {
     KS_ALIGNED double own[SIDES * KS_OWN];
     const int64_t width = node->width;
-    const double *values = f->values + node->values, *block = values + width * width, *known[4];
+    const double *values = f->values + node->values, *block = values + KS_TRIANGLE(width), *lines[4], *known[4];
     const int32_t* rows = f->rows + node->rows;
     double* mine = x + (int64_t)node->first * SIDES;
     EACH_SIDE v_store(own + s * KS_OWN + width - width % LANES, v_all(0));
@@ -146,12 +152,14 @@ INLINE void SIDED(backward_wide)(const ks_factor* f, const ks_node* node, double
     for (; i >= 4; i -= 4) {
         ks_await_column(solved, rows[i - 4]);
         UNROLL for (int r = 0; r < 4; r++) known[r] = x + (int64_t)rows[i - 4 + r] * SIDES;
-        SIDED(subtract_rows)(4, block + (i - 4) * width, width, (int)width, known, own);
+        UNROLL for (int r = 0; r < 4; r++) lines[r] = block + (i - 4 + r) * width;
+        SIDED(subtract_rows)(4, lines, (int)width, known, own);
     }
     while (i--) {
         ks_await_column(solved, rows[i]);
         known[0] = x + (int64_t)rows[i] * SIDES;
-        SIDED(subtract_rows)(1, block + i * width, width, (int)width, known, own);
+        lines[0] = block + i * width;
+        SIDED(subtract_rows)(1, lines, (int)width, known, own);
     }
     SIDED(backward_triangle)(values, (int)width, mine, own);
 }
@@ -180,7 +188,7 @@ KERNEL void SIDED(forward_panels)(const ks_factor* f, const ks_node* node, const
         int width = node->width, count = spread ? node->below : 0;
         KS_IF_NARROW(width, SIDED(forward_narrow_node), values, rows, count, mine, x) {
             SIDED(forward_triangle)(values, width, mine, own);
-            SIDED(forward_wide)(values + width * width, width, rows, count, own, x);
+            SIDED(forward_wide)(values + KS_TRIANGLE(width), width, rows, count, own, x);
         }
     }
 }
@@ -188,7 +196,7 @@ KERNEL void SIDED(forward_panels)(const ks_factor* f, const ks_node* node, const
 /* Subtract a solved panel's part from `count` of its rows. */
 KERNEL void SIDED(forward_part)(const ks_factor* f, const ks_node* node, int from, int count, double* x) {
     KS_ALIGNED double own[SIDES * KS_OWN];
-    const double* block = f->values + node->values + (int64_t)(node->width + from) * node->width;
+    const double* block = f->values + node->values + KS_TRIANGLE(node->width) + (int64_t)from * node->width;
     const double* mine = x + (int64_t)node->first * SIDES;
     const int32_t* rows = f->rows + node->rows + from;
     KS_IF_NARROW(node->width, SIDED(forward_narrow), block, rows, count, mine, x) {

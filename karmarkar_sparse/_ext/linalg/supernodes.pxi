@@ -5,14 +5,16 @@ cdef enum:
     # A thin column's map takes 2·m·(m + 1) bytes. Small factors may spend this many entries on such maps,
     THIN_ALLOWANCE = 1 << 18
     THIN_SHARE = 4  # and large ones an entry for every so many nonzeros.
+    CACHED_NONZEROS = 100_000  # a larger factor comes from memory in every solve
     GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet
     GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
 
 # The costs, in cycles over one factorisation and its solves, that decide whether a child joins its parent.
-cdef double NODE_CYCLES = 900
-cdef double ROW_CYCLES = 25
+cdef double NODE_CYCLES = 500
+cdef double ROW_CYCLES = 35
 cdef double SCATTER_CYCLES = 0.7
-cdef double ZERO_CYCLES = 5
+cdef double CACHED_ZERO_CYCLES = 12
+cdef double STREAMED_ZERO_CYCLES = 35
 cdef double MULTIPLY_CYCLES = 0.1
 
 cdef struct Forest:
@@ -36,7 +38,7 @@ cdef index_t thin_limit(Forest* f, offset_t nonzeros) noexcept nogil:
     for j in range(f.size):
         columns[min(f.below[j], THIN_MOST + 1)] += 1
     for below in range(1, THIN_MOST + 1):
-        allowance -= columns[below] * (below * (below + 1) // 2)
+        allowance -= columns[below] * triangle(below)
         if allowance < 0:
             return below - 1
     return THIN_MOST
@@ -54,14 +56,14 @@ cdef void find_thin(Forest* f, index_t limit) noexcept nogil:
             f.level[parent] = NONE if f.level[j] == NONE else max(f.level[parent], f.level[j] + 1)
 
 
-cdef inline bint worth_joining(double width, double below, double joined_below) noexcept nogil:
+cdef inline bint worth_joining(double width, double below, double joined_below, double zero_cycles) noexcept nogil:
     """Whether a node should be padded with zeros to `joined_below` rows, to become part of its parent."""
     cdef double zeros = width * (joined_below - below)
-    cdef double cost = zeros * (ZERO_CYCLES + MULTIPLY_CYCLES * (joined_below + below) / 2)
+    cdef double cost = zeros * (zero_cycles + MULTIPLY_CYCLES * (joined_below + below) / 2)
     return cost <= NODE_CYCLES + below * (ROW_CYCLES + SCATTER_CYCLES * below / 2)
 
 
-cdef void find_panels(Forest* f) noexcept nogil:
+cdef void find_panels(Forest* f, double zero_cycles) noexcept nogil:
     """Join the columns that share their rows, then the nodes for which padding is cheaper than standing alone."""
     cdef index_t j, parent, above
     cdef index_t* heir = f.work  # the child that continues a column's node downwards
@@ -83,7 +85,7 @@ cdef void find_panels(Forest* f) noexcept nogil:
         if heir[parent] == j:
             f.top[j] = above
         elif f.width[j] + f.width[above] <= WIDEST:
-            if worth_joining(f.width[j], f.below[j], f.width[above] + f.below[above]):
+            if worth_joining(f.width[j], f.below[j], f.width[above] + f.below[above], zero_cycles):
                 f.top[j] = above
                 f.width[above] += f.width[j]
 

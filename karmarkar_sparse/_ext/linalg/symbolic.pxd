@@ -8,6 +8,8 @@ cdef extern from "linalg/layout.h" nogil:
         WIDEST "KS_WIDEST"
         THIN_MOST "KS_THIN_MOST"
 
+    index_t triangle "KS_TRIANGLE"(index_t rows)
+
     ctypedef struct Node "ks_node":
         offset_t values, rows
         index_t first, width, below, parent

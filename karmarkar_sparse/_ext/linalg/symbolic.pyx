@@ -80,7 +80,7 @@ cdef class Symbolic:
 cdef int lay_out(Symbolic s, Forest* f, const index_t* vertex, index_t limit) except -1:
     with nogil:
         find_thin(f, limit)
-        find_panels(f)
+        find_panels(f, CACHED_ZERO_CYCLES if s.nonzeros < CACHED_NONZEROS else STREAMED_ZERO_CYCLES)
         s.group_count = find_groups(f, s.nonzeros)
         s.node_count = arrange(f, s.group_count)
     s.nodes = <Node*>reserve(s.buffers, (s.node_count + 1) * sizeof(Node))
@@ -101,10 +101,10 @@ cdef void size_nodes(Symbolic s, Forest* f) noexcept nogil:
         node.width, node.below = f.width[top], f.below[top]
         node[1].first = node.first + node.width
         node[1].rows = node.rows + node.below
-        node[1].values = node.values + <offset_t>node.width * (node.width + node.below)
+        node[1].values = node.values + triangle(node.width) + <offset_t>node.width * node.below
         s.widest = max(s.widest, node.width)
         if f.level[top] != NONE:
-            s.thin_updates += node.below * (node.below + 1) // 2
+            s.thin_updates += triangle(node.below)
         node += 1
     s.stored = node.values
 
@@ -170,7 +170,7 @@ cdef void start_thin_maps(Symbolic s, offset_t* thin_cursor) noexcept nogil:
     for g in range(s.group_count):
         for k in range(s.groups[g].first, s.groups[g].panels):
             thin_cursor[k] = total
-            total += s.nodes[k].below * (s.nodes[k].below + 1) // 2
+            total += triangle(s.nodes[k].below)
 
 
 cdef void trace_rows(Symbolic s, ByRows* pattern, Cursor* cursors, offset_t* thin_cursor, index_t* thin) noexcept nogil:
@@ -185,7 +185,7 @@ cdef void trace_rows(Symbolic s, ByRows* pattern, Cursor* cursors, offset_t* thi
         k = s.node_of[i]
         node = &s.nodes[k]
         cursors[k].row = i
-        cursors[k].line = node.values + <offset_t>(i - node.first) * node.width - node.first
+        cursors[k].line = node.values + triangle(i - node.first) - node.first
         thin_count = 0
         for p in range(pattern.start[i], pattern.start[i + 1]):
             column = pattern.column[p]
@@ -193,7 +193,7 @@ cdef void trace_rows(Symbolic s, ByRows* pattern, Cursor* cursors, offset_t* thi
             while cursors[k].row != i:
                 node, cursor = &s.nodes[k], &cursors[k]
                 s.rows[node.rows + cursor.filled] = cursor.row = i
-                cursor.line = node.values + <offset_t>(node.width + cursor.filled) * node.width - node.first
+                cursor.line = node.values + triangle(node.width) + <offset_t>cursor.filled * node.width - node.first
                 cursor.filled += 1
                 thin[thin_count] = k
                 thin_count += thin_cursor[k] != NONE

@@ -68,7 +68,8 @@ INLINE void NAME(route_plan)(NAME(Route)* route, const int32_t* columns, int cou
     route->windows = window + 1;
 }
 
-INLINE void NAME(route_subtract)(const NAME(Route)* route, const Vector sums[LANES], double* const rows[LANES]) {
+INLINE void NAME(route_subtract)(const int diagonal, const NAME(Route)* route, const Vector sums[LANES],
+                                 double* const rows[LANES]) {
     for (int window = 0; window < route->windows; window++) {
         __m512i lanes = _mm512_cvtepu8_epi64(_mm_loadl_epi64((const __m128i*)&route->lanes[window]));
         Mask mask = route->mask[window];
@@ -76,6 +77,9 @@ INLINE void NAME(route_subtract)(const NAME(Route)* route, const Vector sums[LAN
         Vector result[LANES];
         UNROLL for (int r = 0; r < LANES; r++)
             result[r] = v_sub(v_load_part(rows[r] + column, mask), _mm512_permutexvar_pd(lanes, sums[r]));
-        UNROLL for (int r = 0; r < LANES; r++) v_store_part(rows[r] + column, mask, result[r]);
+        UNROLL for (int r = 0; r < LANES; r++) {
+            Mask own = diagonal ? _mm512_mask_cmple_epi64_mask(mask, lanes, _mm512_set1_epi64(r)) : mask;
+            v_store_part(rows[r] + column, own, result[r]);
+        }
     }
 }

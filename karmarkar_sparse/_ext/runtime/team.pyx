@@ -74,6 +74,11 @@ cdef void serve(void* shared, int worker) noexcept nogil:
         next_round += 1
 
 
+cdef void call_python(void* function, int worker, int workers) noexcept nogil:
+    with gil:
+        (<object>function)(worker)
+
+
 cdef class Team:
     """At most `size` workers, the caller among them. A task learns from `workers` how many really run it."""
 
@@ -95,6 +100,11 @@ cdef class Team:
         """End the workers. Later runs are serial."""
         with nogil:
             self.dismiss()
+
+    def call(self, function):
+        """Call `function(worker)`, which must not raise, on every worker. They overlap where it releases the GIL."""
+        with nogil:
+            self.run(call_python, <void*>function)
 
     cdef void run(self, task_t task, void* argument) noexcept nogil:
         if self.size > 1 and self.crew == NULL:
