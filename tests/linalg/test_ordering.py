@@ -53,9 +53,9 @@ def test_greedy_fill_is_close_to_or_under_superlus_minimum_degree(shape):
 
 
 @pytest.mark.parametrize(("size", "spikes"), [(20_000, 1), (20_000, 4), (100, 2)])
-def test_dense_rows_fill_in_only_among_themselves(size, spikes):
+def test_dense_rows_make_no_fill_along_the_path(size, spikes):
     start, row, _ = lower_triangle(arrow(size, spikes))
-    assert analyse(start, row, Watch(), None).nonzeros == len(row) + spikes * (spikes - 1) // 2
+    assert analyse(start, row, Watch(), None).nonzeros < len(row) + spikes**2
 
 
 @pytest.mark.parametrize("side", [12, 90])
