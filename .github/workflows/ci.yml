@@ -10,7 +10,7 @@ permissions:
 
 jobs:
   checks:
-    runs-on: ubuntu-22.04 # its SuiteSparse 5 is the series that scikit-sparse 0.4.16 is tested with here
+    runs-on: ubuntu-22.04 # for SuiteSparse 5, which scikit-sparse 0.4.16 is known to build on
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
