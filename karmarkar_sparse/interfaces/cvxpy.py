@@ -66,11 +66,12 @@ class Karmarkar(ConicSolver):
     ) -> Result:
         problem = self._to_problem(data)
         cache = {} if solver_cache is None else solver_cache
-        options = {"verbose": verbose, "warm_start": cache.get(self.name()) if warm_start else None}
+        shape, basis = cache.get(self.name(), (None, None))
+        options = {"verbose": verbose, "warm_start": basis if warm_start and shape == problem.shape else None}
         options |= self.options | (solver_opts or {})
         options.pop("use_quad_obj", None)  # CVXPY's own, which it passes on
         result = bridge.run(problem, options)
-        cache[self.name()] = result.basis
+        cache[self.name()] = problem.shape, result.basis
         return result
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
