@@ -13,7 +13,6 @@ from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Codes, Floats
 from karmarkar_sparse.interior import InteriorPoint, LastFactorisation
 from karmarkar_sparse.lp import LinearProgram, Solution
-from karmarkar_sparse.phase3.face import optimal_face
 from karmarkar_sparse.status import Status
 
 TOLERANCE = 1e-9
@@ -47,14 +46,13 @@ def purify(
     tolerance: float = TOLERANCE,
 ) -> Vertex:
     """A verdict on a scaled problem from any point. The nearer that is to optimal, the fewer pivots follow."""
-    face = optimal_face(lp, point, factorisation)
     tableau = Tableau(lp, watch, tolerance)
 
     def work() -> Status:
-        pivoting.purify_pair(tableau, face.values, face.duals, face.inside, point.basic_weight)
+        pivoting.purify_point(tableau, point, factorisation)
         return pivoting.run_simplex(tableau, NO_LIMIT)
 
-    return _reach(lp, tableau, work, face.moves)
+    return _reach(lp, tableau, work)
 
 
 def pivot_from(
@@ -74,15 +72,17 @@ def purify_primal(lp: LinearProgram, values: Floats, watch: Watch) -> Vertex:
     """From the n + m values of a feasible point to a vertex that is no worse. OPTIMAL says only that it is one."""
     distance = np.minimum(values - lp.lower, lp.upper - values)
     tableau = Tableau(lp, watch, TOLERANCE)
-    return _reach(lp, tableau, lambda: pivoting.descend_to_vertex(tableau, values, distance > 0, distance))
+    return _reach(lp, tableau, lambda: pivoting.descend_to_vertex(tableau, values, distance))
 
 
-def _reach(lp: LinearProgram, tableau: Tableau, work: Callable[[], Status], face_moves: int = 0) -> Vertex:
+def _reach(lp: LinearProgram, tableau: Tableau, work: Callable[[], Status]) -> Vertex:
     try:
         status = work()
     except Stopped:
         status = Status.INTERRUPTED
     cols = lp.matrix.cols
     solution = Solution(tableau.values[:cols], tableau.duals[cols:], tableau.basis())
-    counts = Counts(face_moves, tableau.primal_moves, tableau.dual_moves, tableau.factorisations, tableau.pivots)
+    counts = Counts(
+        tableau.face_moves, tableau.primal_moves, tableau.dual_moves, tableau.factorisations, tableau.pivots
+    )
     return Vertex(status, solution, tableau.ray if status.is_verdict else None, counts)

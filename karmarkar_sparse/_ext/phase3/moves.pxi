@@ -6,10 +6,10 @@
 # one variable fewer to move, so nothing can cycle, and complementarity is kept throughout.
 
 cdef double CHOICE_PIVOT = 1e-4  # a column that adds less is left out; a move brings it in if it is needed
-cdef double MOVE_PIVOT = 1e-7  # smaller entries block no move: the little they break is left to the clean-up
+cdef double MOVE_PIVOT = 1e-5  # smaller entries block no move: the little they break is left to the clean-up
 cdef double FAR = 1e6  # times a variable's own size: a move so long would cost the others their digits
 cdef enum:
-    EXPONENTS = 2048  # of a double
+    EXPONENTS = 256  # weights are told apart from 2⁻¹²⁸ to 2¹²⁷
 
 
 cdef index_t list_by_weight(Tableau t, const double* weight) noexcept nogil:
@@ -30,9 +30,10 @@ cdef index_t list_by_weight(Tableau t, const double* weight) noexcept nogil:
 
 
 cdef inline index_t exponent(double number) noexcept nogil:
+    """⌊log₂|number|⌋ + EXPONENTS / 2, kept within range."""
     cdef uint64_t bits
     memcpy(&bits, &number, sizeof(bits))
-    return (bits >> 52) % EXPONENTS
+    return min(max(<index_t>((bits >> 52) & 2047) - 1023 + EXPONENTS // 2, 0), EXPONENTS - 1)
 
 
 cdef int choose_first_basis(Tableau t, const double* weight) except -1 nogil:
@@ -60,22 +61,43 @@ cdef inline bint can_pivot(Tableau t, double pivot) except -1 nogil:
 
 
 cdef int purify_duals(Tableau t) except -1 nogil:
+    """Only the logicals that completed the first basis have reduced costs."""
+    cdef double* residual = take_floats(&t.arena, t.m)
     cdef index_t k
-    for k in range(t.n, t.total):
+    primal_residual(t, t.value, residual)
+    for k in range(t.total - 1, t.n - 1, -1):
         if t.status[k] == BASIC and t.dual[k] != 0:
             t.dual_moves += 1
-            while t.status[k] == BASIC and not try_dual_move(t, k):
+            while t.status[k] == BASIC and not try_dual_move(t, k, residual):
                 pass
     return 0
 
 
-cdef bint try_dual_move(Tableau t, index_t k) except -1 nogil:
-    cdef double direction = copysign(1, t.dual[k]), limit = fabs(t.dual[k])
-    cdef Breakpoint* block
+cdef double ascent_direction(Tableau t, index_t k, const double* residual) noexcept nogil:
+    """+1 or −1 if the basis, once rid of the residual, would put k above or below its bounds; else 0."""
+    cdef double value = t.value[k], size = 0
+    cdef index_t q
+    for q in range(t.multipliers.count):
+        value += t.multipliers.value[q] * residual[t.multipliers.index[q]]
+        size += fabs(t.multipliers.value[q])
+    size = t.slack[k] * (1 + RELATIVE_SHARE * size)
+    return (value > t.upper[k] + size) - (value < t.lower[k] - size)
+
+
+cdef bint try_dual_move(Tableau t, index_t k, const double* residual) except -1 nogil:
+    """Towards zero, unless the dual objective gains the other way: then the point's face was slightly wrong."""
+    cdef double direction, limit
+    cdef Breakpoint* block = NULL
     check_watch(t.watch)
     t.factor.solve_row(k, &t.multipliers)
     compute_row(t)
-    block = first_breakpoint(t, list_dual_breakpoints(t, direction, MOVE_PIVOT, limit), limit)
+    direction = ascent_direction(t, k, residual)
+    if direction != 0:
+        limit = FAR * (1 + fabs(t.dual[k]))
+        block = first_breakpoint(t, list_dual_breakpoints(t, direction, MOVE_PIVOT, limit), limit)
+    if block == NULL:
+        direction, limit = copysign(1, t.dual[k]), fabs(t.dual[k])
+        block = first_breakpoint(t, list_dual_breakpoints(t, direction, MOVE_PIVOT, limit), limit)
     if block == NULL:
         move_dual(t, k, t.dual[k])
         return True
@@ -123,27 +145,30 @@ cdef inline code_t side_reached(double direction) noexcept nogil:
     return AT_UPPER if direction > 0 else AT_LOWER
 
 
-cdef index_t purify_values(Tableau t, const double* weight, bint descending) except -2 nogil:
-    """Returns −1, or if `descending` a variable whose column improves the objective without end."""
-    cdef index_t count = list_by_weight(t, weight), c, k
-    cdef index_t* order = take_indices(&t.arena, count)
+cdef int purify_values(Tableau t, bint descending) except -1 nogil:
+    """If `descending`, no move raises the objective, and the outcome may be UNBOUNDED.
+
+    Neighbours in a model share rows. Taken in turn they need far fewer exchanges than by weight.
+    """
+    cdef index_t k
     cdef int outcome
-    memcpy(order, t.candidates, count * sizeof(index_t))
-    for c in range(count - 1, -1, -1):
-        t.primal_moves += 1
+    for k in range(t.total - 1, -1, -1):
+        t.primal_moves += t.status[k] == FREE
         outcome = RETRY
-        while outcome == RETRY and t.status[order[c]] == FREE:
-            outcome = try_primal_move(t, order[c], descending)
+        while outcome == RETRY and t.status[k] == FREE:
+            outcome = try_primal_move(t, k, descending)
         if outcome == UNBOUNDED:
-            return order[c]
+            return outcome
     for k in range(t.total):
         if t.status[k] == FREE:  # a factorisation found it dependent
             rest_at(t, k, nearer_side(t, k))
-    return -1
+    return DONE
 
 
 cdef int try_primal_move(Tableau t, index_t k, bint descending) except -1 nogil:
+    """Downhill; on a level edge, towards k's nearer bound; and the other way if nothing is near."""
     cdef double size, slope, far = FAR * (1 + fabs(t.value[k]))
+    cdef double least_pivot = LEAST_PIVOT if descending else MOVE_PIVOT  # no clean-up follows a descent
     cdef Move move, other
     cdef bint level
     check_watch(t.watch)
@@ -152,18 +177,16 @@ cdef int try_primal_move(Tableau t, index_t k, bint descending) except -1 nogil:
     level = fabs(slope) <= tolerance_at(t, size)
     if level:
         slope = 1 if nearer_side(t, k) == AT_LOWER else -1
-    move = plan_move(t, k, -copysign(1, slope), MOVE_PIVOT)
+    move = plan_move(t, k, -copysign(1, slope), least_pivot)
     if descending and not level:
-        if move.step == INFINITY:
-            move = plan_move(t, k, move.direction, SINGULAR_PIVOT)
         if move.step == INFINITY:
             store_primal_ray(t, k, move.direction)
             return UNBOUNDED
     elif move.step > far:
-        other = plan_move(t, k, -move.direction, MOVE_PIVOT)
+        other = plan_move(t, k, -move.direction, least_pivot)
         if other.step < move.step:
             move = other
-        if move.step > far and t.lower[k] == -INFINITY and t.upper[k] == INFINITY and move.step > fabs(t.value[k]):
+        if move.step > far and t.lower[k] == -INFINITY and t.upper[k] == INFINITY:
             move_primal(t, k, -t.value[k])
             return DONE
     return make_primal_move(t, k, &move)

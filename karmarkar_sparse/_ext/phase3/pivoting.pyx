@@ -34,47 +34,46 @@ include "tableau.pxi"
 include "row.pxi"
 include "recompute.pxi"
 include "moves.pxi"
+include "face.pxi"
 include "simplex.pxi"
 include "dual_simplex.pxi"
 include "primal_simplex.pxi"
 
 
-cdef void stand_at(Tableau t, const double[::1] values, const uint8_t[::1] inside) noexcept nogil:
-    cdef index_t k
-    for k in range(t.total):
-        t.value[k], t.status[k] = values[k], FREE
-        if not inside[k]:
-            rest_at(t, k, nearer_side(t, k))
-
-
-def purify_pair(Tableau t, const double[::1] values, const double[::1] duals, const uint8_t[::1] inside,
-                const double[::1] weight):
-    """Move to a basis from values that are on a bound unless `inside`, and reduced costs that are then zero."""
-    cdef index_t k
+def purify_point(Tableau t, point, factorisation):
+    """Move from an interior point to a basis."""
+    cdef const double[::1] values = point.values, y = point.y, weight = point.basic_weight
+    cdef index_t k, inside
+    cdef double dual_error
     if t.total == 0:
         return
     with nogil:
-        stand_at(t, values, inside)
+        inside = snap_values(t, &values[0], &weight[0], dividing_weight(t, &weight[0]))
+        for k in range(t.m):
+            t.dual[t.n + k] = tamed(y[k])
+        dual_error = dual_residual(t, t.dual)
+    if factorisation is not None and t.m:
+        move_on_face(t, factorisation, inside, dual_error)
+    with nogil:
         for k in range(t.total):
-            t.dual[k] = duals[k]
             if sign_violation(t, k) > 0:
                 t.dual[k] = 0
         choose_first_basis(t, &weight[0])
         purify_duals(t)
-        purify_values(t, &weight[0], False)
+        purify_values(t, False)
 
 
-def descend_to_vertex(Tableau t, const double[::1] values, const uint8_t[::1] inside, const double[::1] weight):
-    """Primal moves alone, none of which raises the objective."""
-    cdef bint unbounded = False
+def descend_to_vertex(Tableau t, const double[::1] values, const double[::1] distance):
+    """Primal moves alone, none of which raises the objective. `distance` is to the nearer bound."""
+    cdef int outcome = DONE
     if t.total:
         with nogil:
-            stand_at(t, values, inside)
-            choose_first_basis(t, &weight[0])
-            unbounded = purify_values(t, &weight[0], True) >= 0
-            if not unbounded:
+            snap_values(t, &values[0], &distance[0], 0)
+            choose_first_basis(t, &distance[0])
+            outcome = purify_values(t, True)
+            if outcome == DONE:
                 recompute(t)
-    return Status.UNBOUNDED if unbounded else Status.OPTIMAL
+    return STATUSES[outcome]
 
 
 def install_basis(Tableau t, const code_t[::1] basis):

@@ -1,6 +1,7 @@
 # Harris's ratio test, for both sides. The first pass finds the longest step that breaks no limit by
 # more than its tolerance. The second takes the largest pivot among the limits reached within that step.
 
+cdef double LEAST_PIVOT = 1e-9  # a smaller entry of the tableau is taken for rounding
 cdef double HARRIS_SHARE = 0.5  # of the tolerance, so that what a step lets pass is still feasible when recomputed
 cdef double SMALL_PIVOT_SHARE = 0.1  # a long step is given up for a pivot ten times as large
 

@@ -5,7 +5,6 @@
 # Otherwise the primal method runs. On a streak of degenerate pivots the dual method perturbs the costs
 # and the primal method the bounds, less in each round. A budget of pivots bounds the whole.
 
-cdef double LEAST_PIVOT = 1e-9
 cdef double DOUBTFUL_PIVOT = 1e-6  # taken only when no other variable is left to try
 cdef double SHUNNED = 1e30  # more than this is the weight of a variable that waits for that
 cdef int DEGENERATE_STREAK = 20

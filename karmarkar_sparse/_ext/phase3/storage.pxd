@@ -7,6 +7,7 @@ from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
 cdef enum:
     ARENA_BLOCKS = 40  # more than any owner takes
+    FIRST_ROOM = 256  # entries: spares small problems a series of reallocations
 
 
 # The allocations of one object, which calls `release` from its `__dealloc__`.
@@ -98,7 +99,7 @@ cdef inline int take_lines(Arena* arena, Lines* lines, index_t count, bint with_
 
 cdef inline int reserve(Lines* lines, offset_t extra) except -1 nogil:
     if lines.used + extra > lines.room:
-        lines.room = 2 * (lines.used + extra)
+        lines.room = 2 * (lines.used + extra) + FIRST_ROOM
         lines.index = <index_t*>enlarge(lines.arena, lines.index, lines.room, sizeof(index_t))
         if lines.value != NULL:
             lines.value = <double*>enlarge(lines.arena, lines.value, lines.room, sizeof(double))

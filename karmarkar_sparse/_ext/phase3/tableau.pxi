@@ -44,7 +44,7 @@ cdef class Tableau:
     cdef Breakpoint* breakpoints
     cdef Shortlist shortlist
     cdef uint64_t random_state
-    cdef readonly offset_t primal_moves, dual_moves, pivots
+    cdef readonly offset_t face_moves, primal_moves, dual_moves, pivots
 
     def __init__(self, lp, Watch watch not None, double tolerance):
         cdef Arena* arena = &self.arena
