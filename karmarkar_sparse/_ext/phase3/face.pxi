@@ -135,7 +135,7 @@ cdef bint move_to_boundary(Tableau t, const double* dv, double allowed, double* 
     cdef index_t k, block = -1
     cdef double step = INFINITY, room
     for k in range(t.total):
-        if t.status[k] == FREE:
+        if t.status[k] == FREE and tamed(dv[k]) != 0:
             room = t.upper[k] - t.value[k] if dv[k] > 0 else t.value[k] - t.lower[k]
             if room < min(step * fabs(dv[k]), FAR * (1 + fabs(t.value[k]))):
                 step, block = room / fabs(dv[k]), k
