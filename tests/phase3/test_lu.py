@@ -61,6 +61,18 @@ def test_keeps_as_many_candidates_as_their_rank(rows, cols, rank, density):
     assert_solves(factor, with_logicals(matrix), basic, rng)
 
 
+@pytest.mark.parametrize("density", [0, 0.002])
+def test_long_columns_in_the_nucleus(density):
+    rows, rng = 1500, np.random.default_rng(0)
+    cycle = random_matrix(rng, rows, rows, density) + sp.eye_array(rows, k=1) + sp.eye_array(rows, k=1 - rows)
+    long = rng.normal(size=(rows, 4))
+    matrix = as_matrix(sp.hstack([long, long[:, :1] - long[:, 1:2], cycle.tocsc()[:, 6:]]))
+    factor = Factor(matrix, Watch())
+    basic = factor.choose_basis(np.arange(matrix.cols), 1e-6)
+    assert np.count_nonzero(basic < matrix.cols) == rows - 2
+    assert_solves(factor, with_logicals(matrix), basic, rng)
+
+
 def test_an_exchange_that_would_be_singular_is_refused():
     factor = Factor(as_matrix([[1, 0], [0, 1]]), Watch())
     factor.choose_basis(np.array([0, 1]), 1e-9)

@@ -2,8 +2,8 @@
 # candidates at a time. Unlike LAPACK's it passes over dependent columns, and it never holds more
 # columns than it has rows, plus one panel.
 
-cdef double DENSE_SHARE = 0.2  # from here the rest fills in within a few pivots
-cdef index_t LEAST_DENSE_SIDE = 24  # below this a call to BLAS costs more than it saves
+cdef double DENSE_SHARE = 0.45  # an earlier switch factorises no faster, and slows every solve
+cdef index_t LEAST_DENSE_SIDE = 48  # below this a call to BLAS costs more than it saves
 cdef index_t PANEL = 32
 cdef double DENSE_SPEEDUP = 40  # of a multiply-add in dgemm over one in the sparse elimination
 

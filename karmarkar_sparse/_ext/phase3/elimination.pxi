@@ -9,6 +9,7 @@
 cdef enum:
     ACTIVE = -1
     REJECTED = -2
+    WAITING = -3
 
 # A pivot is at least this share of the largest entry left in its column: the usual trade of fill for growth.
 cdef double PIVOT_THRESHOLD = 0.1

@@ -58,6 +58,7 @@ cdef struct Elimination:
     Buckets column_buckets, row_buckets
     index_t active_rows, active_columns
     offset_t active_entries
+    index_t waiting
     double* multiplier  # by row; zero outside the pivot column
     index_t* place  # by row: where it stands in the pivot column, or in the dense block
     uint8_t* met  # by place in the pivot column

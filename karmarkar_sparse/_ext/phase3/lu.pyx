@@ -30,8 +30,8 @@ include "sweeps.pxi"
 cdef double NEGLIGIBLE = 1e-14  # in a row or column of the tableau, whose true entries are near 1
 cdef index_t FEWEST_UPDATES = 100, MOST_UPDATES = 5000  # room for updates: between these, half the rows
 # The cost of factorising, in the solves' unit of work: per row or entry stored, and per step of elimination.
-cdef double STORING_WORK = 12, ELIMINATION_WORK = 2
-cdef double MOST_GROWTH = 4  # updates may add this many times the fresh factors' entries
+cdef double STORING_WORK = 24, ELIMINATION_WORK = 4
+cdef double MOST_GROWTH = 8  # updates may add this many times the fresh factors' entries
 
 
 class Stopped(Exception):

@@ -1,8 +1,12 @@
 # The nucleus: each pivot is the entry of least (row count − 1)·(column count − 1) among the few
 # shortest rows and columns, of those that pass the threshold in their column.
+#
+# A pivot passes over every column of its row, so a few very long columns would make the work quadratic.
+# They wait until the rest is nearly done, and then catch up on all pivots at once.
 
 cdef int SEARCHED_LINES = 4  # looking further finds little less fill
 cdef double CANCELLED = 1e-14  # what is left of a difference of entries near 1
+cdef index_t LONG_COLUMN = 500, LONG_OVER_MEAN = 20  # a column waits if it has more entries than both say
 cdef double WORK_BETWEEN_POLLS = 1e6
 
 
@@ -41,10 +45,13 @@ cdef int eliminate_nucleus(Elimination* e, Watch watch) except -1 nogil:
     cdef index_t longest = load_nucleus(e)
     cdef double next_poll = 0
     cdef Choice choice
-    while e.active_columns:
+    while e.active_columns or e.waiting:
         if e.work >= next_poll:
             check_watch(watch)
             next_poll = e.work + WORK_BETWEEN_POLLS
+        if e.waiting and (e.active_columns == 0 or has_filled_in(e)):
+            admit_long_columns(e, watch)
+            continue
         if has_filled_in(e):
             return eliminate_dense(e, watch)
         choice = choose_pivot(e, longest)
@@ -58,8 +65,9 @@ cdef index_t load_nucleus(Elimination* e) except -1 nogil:
     """Returns the most entries that a row or column can come to have."""
     cdef Columns a = e.matrix
     cdef index_t c, i, longest
+    cdef offset_t too_long
     cdef offset_t p
-    e.active_rows = e.active_columns = e.active_entries = 0
+    e.active_rows = e.active_columns = e.active_entries = e.waiting = 0
     for c in range(e.count):
         if e.candidate_slot[c] != ACTIVE:
             e.columns.line[c].room = 0
@@ -73,6 +81,7 @@ cdef index_t load_nucleus(Elimination* e) except -1 nogil:
         return 0
     lay_out(&e.columns, e.count)
     longest = max(e.active_columns, a.rows - e.rank)
+    too_long = max(LONG_COLUMN, LONG_OVER_MEAN * e.active_entries // e.active_columns)
     empty_buckets(&e.column_buckets, longest)
     empty_buckets(&e.row_buckets, longest)
     for i in range(a.rows):
@@ -86,11 +95,87 @@ cdef index_t load_nucleus(Elimination* e) except -1 nogil:
                 if e.row_slot[a.row[p]] == ACTIVE:
                     put(&e.columns, c, a.row[p], a.value[p])
                     e.largest[c] = max(e.largest[c], fabs(a.value[p]))
-            if e.largest[c] < e.least_pivot:
-                reject(e, c)
+            if e.columns.line[c].count > too_long:
+                withdraw(e, c, WAITING)
+                e.waiting += 1
             else:
-                link(&e.column_buckets, c, e.columns.line[c].count)
+                file_column(e, c)
+    if e.waiting:
+        for i in range(a.rows):
+            drop_inactive(e, i)
     return longest
+
+
+cdef int admit_long_columns(Elimination* e, Watch watch) except -1 nogil:
+    cdef index_t* pivot_row = e.place  # by slot; idle between pivots
+    cdef offset_t recorded = e.entry_count
+    cdef index_t i, c
+    for i in range(e.matrix.rows):
+        if e.row_slot[i] != ACTIVE:
+            pivot_row[e.row_slot[i]] = i
+    for c in range(e.count):
+        if e.candidate_slot[c] == WAITING:
+            check_watch(watch)
+            catch_up(e, c, recorded, pivot_row)
+            admit(e, c)
+    e.waiting = 0
+    return 0
+
+
+cdef void catch_up(Elimination* e, index_t c, offset_t recorded, const index_t* pivot_row) noexcept nogil:
+    """Spread column c in `multiplier`, and apply the entries of L among the first `recorded`."""
+    cdef offset_t p
+    cdef index_t s
+    cdef Entry entry
+    for p in range(e.columns.line[c].start, e.columns.line[c].start + e.columns.line[c].count):
+        e.multiplier[e.columns.index[p]] = e.columns.value[p]
+    for p in range(recorded):
+        entry = e.entries[p]
+        s = e.candidate_slot[entry.candidate]
+        if s >= 0 and (e.row_slot[entry.row] == ACTIVE or e.row_slot[entry.row] > s):
+            e.multiplier[entry.row] -= entry.value * e.multiplier[pivot_row[s]]
+    e.work += recorded
+
+
+cdef int admit(Elimination* e, index_t c) except -1 nogil:
+    """Make column c active again from `multiplier`. What it has in the rows of past pivots belongs to U."""
+    cdef index_t i
+    cdef double entry
+    reserve_entries(e, e.rank)
+    e.columns.line[c].count = 0
+    e.candidate_slot[c], e.largest[c] = ACTIVE, 0
+    for i in range(e.matrix.rows):
+        entry, e.multiplier[i] = e.multiplier[i], 0
+        if not fabs(entry) >= CANCELLED:
+            continue
+        if e.row_slot[i] != ACTIVE:
+            record_entry(e, i, c, entry)
+            continue
+        make_room(&e.columns, c, 1)
+        add_fill(e, i, c, entry)
+        e.largest[c] = max(e.largest[c], fabs(entry))
+        e.active_rows += e.row_count[i] == 1
+        file_row(e, i)
+    e.active_columns += 1
+    e.active_entries += e.columns.line[c].count
+    file_column(e, c)
+    return 0
+
+
+cdef inline int add_fill(Elimination* e, index_t i, index_t c, double entry) except -1 nogil:
+    """Column c must have the room."""
+    put(&e.columns, c, i, entry)
+    make_room(&e.rows, i, 1)
+    put_index(&e.rows, i, c)
+    e.row_count[i] += 1
+    return 0
+
+
+cdef inline void file_column(Elimination* e, index_t c) noexcept nogil:
+    if e.largest[c] >= e.least_pivot:
+        link(&e.column_buckets, c, e.columns.line[c].count)
+    else:
+        withdraw(e, c, REJECTED)
 
 
 cdef inline void file_row(Elimination* e, index_t i) noexcept nogil:
@@ -101,11 +186,11 @@ cdef inline void file_row(Elimination* e, index_t i) noexcept nogil:
         e.active_rows -= 1
 
 
-cdef void reject(Elimination* e, index_t c) noexcept nogil:
+cdef void withdraw(Elimination* e, index_t c, index_t fate) noexcept nogil:
     cdef Line column = e.columns.line[c]
     cdef offset_t p
     cdef index_t i
-    e.candidate_slot[c] = REJECTED
+    e.candidate_slot[c] = fate
     e.active_columns -= 1
     e.active_entries -= column.count
     for p in range(column.start, column.start + column.count):
@@ -263,19 +348,12 @@ cdef inline int update_column(Elimination* e, index_t c, double factor, const En
     for q in range(count):
         entry = -factor * multipliers[q].value
         if not e.met[q] and fabs(entry) >= CANCELLED:
-            i = multipliers[q].row
-            put(&e.columns, c, i, entry)
+            add_fill(e, multipliers[q].row, c, entry)
             largest = max(largest, fabs(entry))
-            make_room(&e.rows, i, 1)
-            put_index(&e.rows, i, c)
-            e.row_count[i] += 1
         e.met[q] = False
     e.work += before + count + 10
     e.active_entries += column.count - before
     e.largest[c] = largest
     unlink_node(&e.column_buckets, c)
-    if largest >= e.least_pivot:
-        link(&e.column_buckets, c, column.count)
-    else:
-        reject(e, c)
+    file_column(e, c)
     return 0
