@@ -1,7 +1,9 @@
 """Making a factor for an analysed pattern, with the back end asked for."""
 
+from importlib.util import find_spec
+
 from karmarkar_sparse._ext.linalg.factor import Factor
-from karmarkar_sparse._ext.linalg.native import NativeFactor, workspace_bytes
+from karmarkar_sparse._ext.linalg.native import INSTRUCTION_SETS, NativeFactor, workspace_bytes
 from karmarkar_sparse._ext.linalg.symbolic import Symbolic
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse.arrays import Codes
@@ -9,17 +11,31 @@ from karmarkar_sparse.linalg.analysis import Analysis
 from karmarkar_sparse.linalg.blas_threads import cover_new_libraries
 from karmarkar_sparse.linalg.memory import require_memory
 
+# CHOLMOD was measured ahead only of the portable kernels, on one thread, and on a factor this dense and this dear.
+CHOLMOD_FLOPS_PER_NONZERO = 1000
+CHOLMOD_FLOPS = 2e9
+
 
 def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team | None) -> Factor:
     """`signs` are those of the pivots, +1 or -1 by row. Raises MemoryError if the factor would not fit."""
     threads = 1 if team is None else team.size
-    if linear_solver == "cholmod":
+    if linear_solver == "cholmod" or (linear_solver == "auto" and cholmod_would_win(analysis, signs, threads)):
         from karmarkar_sparse.linalg.cholmod import CholmodFactor
 
         return CholmodFactor(analysis, signs)
     factor = NativeFactor(shared_symbolic(analysis, threads), signs, threads)
     cover_new_libraries()
     return factor
+
+
+def cholmod_would_win(analysis: Analysis, signs: Codes, threads: int) -> bool:
+    return (
+        INSTRUCTION_SETS == ("portable",)
+        and threads == 1
+        and analysis.flops > max(CHOLMOD_FLOPS, CHOLMOD_FLOPS_PER_NONZERO * analysis.nonzeros)
+        and bool((signs > 0).all())  # it has no supernodal L·D·Lᵀ
+        and find_spec("sksparse") is not None
+    )
 
 
 def shared_symbolic(analysis: Analysis, threads: int) -> Symbolic:

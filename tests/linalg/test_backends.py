@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.linalg import backends
 from karmarkar_sparse.linalg.analysis import analyse
 from karmarkar_sparse.linalg.backends import new_factor
 from tests.linalg.matrices import SHAPES, analysed, backward_error, dense, normal, scattered, solved
@@ -114,3 +115,17 @@ new_factor(analysis, np.ones(1, np.int8), "cholmod", None)
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert run.stdout.strip() == "native False"
     assert "ImportError" in run.stderr and "pip install 'scikit-sparse" in run.stderr
+
+
+@needs_cholmod
+def test_auto_takes_cholmod_only_where_it_is_predicted_to_win(monkeypatch):
+    def chosen(matrix, threads=1):
+        return new_factor(*analysed(matrix)[:2], "auto", Team(threads)).name
+
+    monkeypatch.setattr(backends, "CHOLMOD_FLOPS", 1e6)
+    monkeypatch.setattr(backends, "CHOLMOD_FLOPS_PER_NONZERO", 100)
+    monkeypatch.setattr(backends, "INSTRUCTION_SETS", ("portable", "avx2"))
+    assert chosen(dense(200)) == "native"
+    monkeypatch.setattr(backends, "INSTRUCTION_SETS", ("portable",))
+    assert chosen(dense(200)) == "cholmod"
+    assert chosen(dense(200), 2) == chosen(-dense(200)) == chosen(SHAPES["band"]()) == "native"

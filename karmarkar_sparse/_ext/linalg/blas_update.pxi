@@ -1,4 +1,5 @@
-# Large updates through SciPy's BLAS.
+# Large updates through SciPy's BLAS. It is up to three times as quick as the portable kernels, but slower than the AVX2
+# and AVX-512 ones, which need no pass of their own to scatter the product.
 
 ctypedef void (*dgemm_t)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*,
                          int*) noexcept nogil

@@ -42,7 +42,10 @@ INLINE void NAME(pack)(double* const rows[LANES], const double* pivot, int depth
     for (int k = 0; k < depth; k += LANES) {
         Mask mask = v_first(KS_MIN(depth - k, LANES));
         Vector block[LANES], pivots = v_load_part(pivot + k, mask);
-        UNROLL for (int r = 0; r < LANES; r++) block[r] = v_mul(v_load_part(rows[r] + k, mask), pivots);
+        UNROLL for (int r = 0; r < LANES; r++) {
+            KS_PREFETCH(rows[LANES - 1] + depth + (k + r) * LANES);
+            block[r] = v_mul(v_load_part(rows[r] + k, mask), pivots);
+        }
         NAME(v_transpose)(block);
         UNROLL for (int r = 0; r < LANES; r++) v_store(packed + (k + r) * LANES, block[r]);
     }

@@ -6,7 +6,8 @@
 cdef enum:
     CHUNK = 1 << 16  # entries that a worker clears or copies at a time
     WORK_PER_POLL = 1 << 22  # multiplications between two looks at the clock
-    UPDATE_OVERHEAD = 256  # in multiplications
+    TURNS_PER_POLL = 1024  # or turns of waiting
+    STEP_OVERHEAD = 2048  # of an update or a panel, in multiplications
     # With less work than this for each of the top's panels, handing them from core to core costs more than it saves.
     PIPELINE_FLOPS = 100_000
 
@@ -15,11 +16,11 @@ cdef struct Factorisation:
     void* symbolic
     void* watch
     const double* values
-    offset_t next_chunk, chunks_done, next_task, repaired, stopped
+    offset_t next_chunk, chunks_done, next_task, workers_done, repaired, stopped
 
 
 cdef offset_t factorise_all(Plan* plan, Symbolic symbolic, const double* values, Team team, Watch watch) noexcept nogil:
-    cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, values, 0, 0, 0, 0, 0)
+    cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, values, 0, 0, 0, 0, 0, 0)
     plan.passes += 1
     run(plan, team, assemble, &job)
     if not job.stopped:
@@ -30,8 +31,10 @@ cdef offset_t factorise_all(Plan* plan, Symbolic symbolic, const double* values,
 
 
 cdef bint must_stop(Factorisation* job) noexcept nogil:
+    cdef unsigned mode = flush_subnormals(False)  # the watch may run the user's Python
     if job.watch != <void*>None and (<Watch>job.watch).stopped():
         store(&job.stopped, True)
+    restore_subnormals(mode)
     return load(&job.stopped)
 
 
@@ -74,7 +77,7 @@ cdef void eliminate_thin(Factorisation* job, Symbolic s) noexcept nogil:
     for j in range(plan.size):
         plan.numbers.scale[j] = fabs(job.values[s.diagonal[j]])
     for g in range(plan.group_count):
-        mode = flush_subnormals()
+        mode = flush_subnormals(True)
         target = plan.kernels.factor_thin(&plan.numbers, plan.nodes + plan.groups[g].first,
                                           plan.nodes + plan.groups[g].panels, target, &job.repaired)
         restore_subnormals(mode)
@@ -87,7 +90,7 @@ cdef void eliminate_panels(void* argument, int worker, int workers) noexcept nog
     cdef Plan* plan = job.plan
     cdef offset_t task, first, end, repaired = 0, work = 0
     cdef bint pipelined = (<Symbolic>job.symbolic).flops > <double>PIPELINE_FLOPS * (plan.node_count - plan.top)
-    cdef unsigned mode = flush_subnormals()
+    cdef unsigned mode = flush_subnormals(True)
     while worker < plan.workers and not load(&job.stopped):
         task = fetch_add(&job.next_task, 1)
         if task < plan.group_count:
@@ -101,16 +104,27 @@ cdef void eliminate_panels(void* argument, int worker, int workers) noexcept nog
             first += 1
     restore_subnormals(mode)
     fetch_add(&job.repaired, repaired)
+    fetch_add(&job.workers_done, 1)
+    if worker == 0:  # only it can see Ctrl-C
+        await_count(job, &job.workers_done, workers)
 
 
-cdef inline bint await_source(Factorisation* job, index_t source) noexcept nogil:
+cdef inline bint await_count(Factorisation* job, offset_t* counter, offset_t least) noexcept nogil:
     cdef offset_t turn = 0
-    while load(&job.plan.finished[source]) != job.plan.passes:
+    while load(counter) < least:
         relax(turn)
         turn += 1
-        if turn % 1024 == 0 and must_stop(job):
+        if turn % TURNS_PER_POLL == 0 and must_stop(job):
             return False
     return True
+
+
+cdef inline bint may_go_on(Factorisation* job, offset_t* work, offset_t done) noexcept nogil:
+    work[0] += done + STEP_OVERHEAD
+    if work[0] < WORK_PER_POLL:
+        return True
+    work[0] = 0
+    return not must_stop(job)
 
 
 cdef bint eliminate_panel(Factorisation* job, index_t k, Workspace* space, offset_t* repaired,
@@ -129,18 +143,16 @@ cdef bint eliminate_panel(Factorisation* job, index_t k, Workspace* space, offse
         for i in range(node.below):
             space.line[rows[i]] = triangle(node.width) + i * node.width - node.first
     for u in range(plan.update_start[k], plan.update_start[k + 1]):
-        if not await_source(job, plan.updates[u].source):
+        if u + 1 < plan.update_start[plan.node_count]:
+            prefetch_update(&plan.numbers, &plan.nodes[plan.updates[u + 1].source], &plan.updates[u + 1])
+        if not await_count(job, &plan.finished[plan.updates[u].source], plan.passes):
             return False
         apply_update(plan, &plan.updates[u], &product, space.packed)
-        work[0] += <offset_t>product.height * product.columns * (product.depth + 8) + UPDATE_OVERHEAD
-        if work[0] > WORK_PER_POLL:
-            work[0] = 0
-            if must_stop(job):
-                return False
+        if not may_go_on(job, work, <offset_t>product.height * product.columns * product.depth):
+            return False
     plan.kernels.factor_panel(&plan.numbers, node, space.packed, repaired)
-    work[0] += <offset_t>node.width * node.width * node.below
     store(&plan.finished[k], plan.passes)
-    return True
+    return may_go_on(job, work, <offset_t>node.width * node.width * (node.width + node.below))
 
 
 cdef inline void apply_update(Plan* plan, const Update* update, Product* product, double* packed) noexcept nogil:

@@ -47,6 +47,7 @@ typedef struct {
 #define KS_NARROW 4
 /* How many entries ahead a solve asks for the factor: the hardware's own prefetch stops at each page. */
 #define KS_STREAM_AHEAD 768
+#define KS_UPDATE_AHEAD 128
 #define KS_OWN (KS_WIDEST + 8)
 /* The odd vector keeps the streams of one tile out of each other's cache sets. */
 #define KS_PACKED_STRIDE(depth, lanes) ((((depth) + (lanes) - 1) / (lanes) * (lanes) + 1) * (lanes))
@@ -90,6 +91,15 @@ typedef struct {
 #define KERNEL static
 #endif
 
+/* Ask for the first rows of an update that comes next: they lie far from anything in cache. */
+static inline void ks_prefetch_update(const ks_factor* f, const ks_node* source, const ks_update* update) {
+    const double* rows = f->values + source->values + KS_TRIANGLE(source->width) + update->from * source->width;
+    int entries = KS_MIN((update->count + 8) * source->width, KS_UPDATE_AHEAD);
+    KS_PREFETCH(f->rows + source->rows + update->from);
+    KS_PREFETCH(f->pivot + source->first);
+    for (int k = 0; k < entries; k += 8) KS_PREFETCH(rows + k);
+}
+
 static inline void ks_await_column(int64_t* solved, int32_t column) {
     if (solved)
         for (int64_t turn = 0; ks_load(solved) > column; turn++) ks_relax(turn);
@@ -125,9 +135,9 @@ static int ks_best_instructions(void) {
 #endif
 
 /* Fill can decay into subnormal numbers, which cost a hundred cycles each and mean nothing here. */
-static inline unsigned ks_flush_subnormals(void) {
+static inline unsigned ks_flush_subnormals(int on) {
     unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON);
+    _mm_setcsr(on ? mode | _MM_FLUSH_ZERO_ON : mode & ~_MM_FLUSH_ZERO_ON);
     return mode;
 }
 static inline void ks_restore_subnormals(unsigned mode) { _mm_setcsr(mode); }
@@ -135,7 +145,7 @@ static inline void ks_restore_subnormals(unsigned mode) { _mm_setcsr(mode); }
 #define kernels_avx2 kernels_portable
 #define kernels_avx512 kernels_portable
 static int ks_best_instructions(void) { return KS_PORTABLE; }
-static inline unsigned ks_flush_subnormals(void) { return 0; }
+static inline unsigned ks_flush_subnormals(int on) { return (unsigned)on; }
 static inline void ks_restore_subnormals(unsigned mode) { (void)mode; }
 #endif
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from karmarkar_sparse._ext.linalg.symbolic cimport Node
+from karmarkar_sparse._ext.linalg.symbolic cimport Node, Update
 from karmarkar_sparse._ext.runtime.types cimport code_t, index_t, offset_t
 
 
@@ -45,6 +45,7 @@ cdef extern from "linalg/kernels.h" nogil:
     offset_t packed_size "KS_PACKED_SIZE"(offset_t width)
     int best_instructions "ks_best_instructions"()
     const Kernels* kernels_for "ks_kernels_for"(int instructions)
+    void prefetch_update "ks_prefetch_update"(const Numbers* numbers, const Node* source, const Update* update)
     void await_column "ks_await_column"(offset_t* solved, index_t column)
-    unsigned flush_subnormals "ks_flush_subnormals"()
+    unsigned flush_subnormals "ks_flush_subnormals"(bint on)
     void restore_subnormals "ks_restore_subnormals"(unsigned mode)

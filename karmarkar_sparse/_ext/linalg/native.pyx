@@ -13,7 +13,7 @@ from karmarkar_sparse._ext.linalg.buffers cimport new_doubles, new_indices, new_
 from karmarkar_sparse._ext.linalg.factor cimport Factor
 from karmarkar_sparse._ext.linalg.kernels cimport (
     MOST_SIDES, PORTABLE, Kernels, Numbers, Product, Solver, await_column, best_instructions, flush_subnormals,
-    kernels_for, packed_size, restore_subnormals,
+    kernels_for, packed_size, prefetch_update, restore_subnormals,
 )
 from karmarkar_sparse._ext.linalg.symbolic cimport Group, Node, Symbolic, Update, triangle
 from karmarkar_sparse._ext.runtime.team cimport Team, fetch_add, load, relax, store, task_t, wait_until

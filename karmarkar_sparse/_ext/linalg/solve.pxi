@@ -33,7 +33,7 @@ cdef void solve_share(void* argument, int worker, int workers) noexcept nogil:
     cdef offset_t g
     if worker >= plan.workers:
         return
-    cdef unsigned mode = flush_subnormals()
+    cdef unsigned mode = flush_subnormals(True)
     while True:
         g = fetch_add(&job.next_forward, 1)
         if g >= plan.group_count:

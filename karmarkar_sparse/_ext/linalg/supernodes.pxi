@@ -8,6 +8,9 @@ cdef enum:
     CACHED_NONZEROS = 100_000  # a larger factor comes from memory in every solve
     GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet
     GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
+    TRUNK_SHARE = 3  # a column with a third of the factor beneath it has few others to run beside
+    TRUNK_PANELS = 16  # roughly how many panels such a column's front is cut into,
+    WIDTH_STEP = 24  # each a whole number of tiles wide
 
 # The costs, in cycles over one factorisation and its solves, that decide whether a child joins its parent.
 cdef double NODE_CYCLES = 500
@@ -19,20 +22,22 @@ cdef double MULTIPLY_CYCLES = 0.1
 
 cdef struct Forest:
     index_t size
+    offset_t nonzeros
     const index_t* parent
     const index_t* below
     index_t* level  # a thin column's height in the tree; NONE for the others
     index_t* top  # of each column's node
     index_t* width  # by top
     index_t* group  # by top
+    index_t* height  # by top
     index_t* sequence  # the tops, in their final order
     index_t* work  # 2·size + THIN_MOST + 2 entries
-    offset_t* load
+    offset_t* load  # the nonzeros in each column's subtree
 
 
-cdef index_t thin_limit(Forest* f, offset_t nonzeros) noexcept nogil:
+cdef index_t thin_limit(Forest* f) noexcept nogil:
     cdef offset_t columns[THIN_MOST + 2]
-    cdef offset_t allowance = max(<offset_t>THIN_ALLOWANCE, nonzeros // THIN_SHARE)
+    cdef offset_t allowance = max(<offset_t>THIN_ALLOWANCE, f.nonzeros // THIN_SHARE)
     cdef index_t j, below
     memset(columns, 0, sizeof(columns))
     for j in range(f.size):
@@ -63,17 +68,34 @@ cdef inline bint worth_joining(double width, double below, double joined_below, 
     return cost <= NODE_CYCLES + below * (ROW_CYCLES + SCATTER_CYCLES * below / 2)
 
 
-cdef void find_panels(Forest* f, double zero_cycles) noexcept nogil:
+cdef void weigh_subtrees(Forest* f) noexcept nogil:
+    cdef index_t j
+    memset(f.load, 0, f.size * sizeof(offset_t))
+    for j in range(f.size):
+        f.load[j] += f.below[j] + 1
+        if f.parent[j] != NONE:
+            f.load[f.parent[j]] += f.load[j]
+
+
+cdef inline index_t widest_at(Forest* f, index_t top) noexcept nogil:
+    """Near the root, threads can only overlap the panels of one front, so it needs enough of them."""
+    if f.nonzeros < GROUPED_NONZEROS or f.load[top] < f.nonzeros // TRUNK_SHARE:
+        return WIDEST
+    return min(WIDTH_STEP * (2 + (f.width[top] + f.below[top]) // (WIDTH_STEP * TRUNK_PANELS)), <index_t>WIDEST)
+
+
+cdef void find_panels(Forest* f) noexcept nogil:
     """Join the columns that share their rows, then the nodes for which padding is cheaper than standing alone."""
     cdef index_t j, parent, above
     cdef index_t* heir = f.work  # the child that continues a column's node downwards
+    cdef double zero_cycles = CACHED_ZERO_CYCLES if f.nonzeros < CACHED_NONZEROS else STREAMED_ZERO_CYCLES
     fill(f.width, f.size, 1)
     fill(heir, f.size, NONE)
     for j in range(f.size):
         parent = f.parent[j]
         if f.level[j] != NONE or parent == NONE or heir[parent] != NONE:
             continue
-        if f.below[j] == f.below[parent] + 1 and f.width[j] < WIDEST:
+        if f.below[j] == f.below[parent] + 1 and f.width[j] < widest_at(f, j):
             heir[parent] = j
             f.width[parent] += f.width[j]
     for j in range(f.size - 1, -1, -1):
@@ -84,24 +106,19 @@ cdef void find_panels(Forest* f, double zero_cycles) noexcept nogil:
         above = f.top[parent]
         if heir[parent] == j:
             f.top[j] = above
-        elif f.width[j] + f.width[above] <= WIDEST:
+        elif f.width[j] + f.width[above] <= widest_at(f, above):
             if worth_joining(f.width[j], f.below[j], f.width[above] + f.below[above], zero_cycles):
                 f.top[j] = above
                 f.width[above] += f.width[j]
 
 
-cdef index_t find_groups(Forest* f, offset_t nonzeros) noexcept nogil:
+cdef index_t find_groups(Forest* f) noexcept nogil:
     """Pack whole subtrees into groups of like size. What is left above them, the top, gets the next number."""
-    cdef offset_t share = nonzeros // GROUP_SHARES, packed = 0
+    cdef offset_t share = f.nonzeros // GROUP_SHARES, packed = 0
     cdef index_t j, above, count = 1
-    if nonzeros < GROUPED_NONZEROS:
+    if f.nonzeros < GROUPED_NONZEROS:
         fill(f.group, f.size, 0)
         return 1
-    memset(f.load, 0, f.size * sizeof(offset_t))
-    for j in range(f.size):
-        f.load[f.top[j]] += f.below[j] + 1
-        if f.top[j] == j and f.parent[j] != NONE:
-            f.load[f.top[f.parent[j]]] += f.load[j]
     for j in range(f.size - 1, -1, -1):
         if f.top[j] != j:
             continue
@@ -114,8 +131,8 @@ cdef index_t find_groups(Forest* f, offset_t nonzeros) noexcept nogil:
         packed += f.load[j]
         f.group[j] = count - 1
     for j in range(f.size):
-        if f.top[j] == j and f.group[j] == NONE:
-            f.group[j] = count
+        if f.top[j] == j:  # numbered upwards, in the order in which the top needs them
+            f.group[j] = count if f.group[j] == NONE else count - 1 - f.group[j]
     return count
 
 
@@ -133,13 +150,8 @@ cdef void sort_by(const index_t* key, index_t keys, const index_t* items, index_
         cursor[key[items[k]]] += 1
 
 
-cdef index_t arrange(Forest* f, index_t groups) noexcept nogil:
-    """Order the nodes by group, thin columns first, and count them.
-
-    Thin columns go by level and then length: neighbours are independent, and their loops' branches predictable.
-    """
-    cdef index_t* listed = f.work
-    cdef index_t* cursor = f.work + f.size
+cdef index_t list_thin(Forest* f, index_t* listed, index_t* cursor) noexcept nogil:
+    """By level and then length: neighbours are independent, and the branches of their loops predictable."""
     cdef index_t j, count = 0, levels = 0
     for j in range(f.size):
         listed[count] = j
@@ -147,9 +159,32 @@ cdef index_t arrange(Forest* f, index_t groups) noexcept nogil:
         levels = max(levels, f.level[j] + 1)
     sort_by(f.below, THIN_MOST + 1, listed, count, f.sequence, cursor)
     sort_by(f.level, levels, f.sequence, count, listed, cursor)
+    return count
+
+
+cdef index_t list_panels(Forest* f, index_t top_group, index_t* listed, index_t* cursor) noexcept nogil:
+    """A group's in postorder. The top's by their height in it, so that threads find independent panels side by side."""
+    cdef index_t* height = f.height
+    cdef index_t j, above, count = 0, heights = 0
+    fill(height, f.size, 0)
     for j in range(f.size):
-        if f.level[j] == NONE and f.top[j] == j:
-            listed[count] = j
-            count += 1
+        if f.level[j] != NONE or f.top[j] != j:
+            continue
+        f.sequence[count] = j
+        count += 1
+        heights = max(heights, height[j] + 1)
+        if f.group[j] == top_group and f.parent[j] != NONE:
+            above = f.top[f.parent[j]]
+            height[above] = max(height[above], height[j] + 1)
+    sort_by(height, heights, f.sequence, count, listed, cursor)
+    return count
+
+
+cdef index_t arrange(Forest* f, index_t groups) noexcept nogil:
+    """Order the nodes by group, thin columns first, and count them."""
+    cdef index_t* listed = f.work
+    cdef index_t* cursor = f.work + f.size
+    cdef index_t count = list_thin(f, listed, cursor)
+    count += list_panels(f, groups, listed + count, cursor)
     sort_by(f.group, groups + 1, listed, count, f.sequence, cursor)
     return count

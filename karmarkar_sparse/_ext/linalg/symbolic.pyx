@@ -38,12 +38,12 @@ cdef class Symbolic:
         cdef Forest f
         self.size, self.entries, self.buffers = size, entries, []
         self.nonzeros, self.flops = elimination.nonzeros, elimination.flops
-        f.size, f.parent, f.below = size, elimination.parent, elimination.below
+        f.size, f.nonzeros, f.parent, f.below = size, self.nonzeros, elimination.parent, elimination.below
         f.level, f.top, f.width = new_indices(scratch, size), new_indices(scratch, size), new_indices(scratch, size)
-        f.group, f.sequence = new_indices(scratch, size), new_indices(scratch, size)
+        f.group, f.height, f.sequence = new_indices(scratch, size), new_indices(scratch, size), new_indices(scratch, size)
         f.work, f.load = new_indices(scratch, 2 * size + THIN_MOST + 2), new_offsets(scratch, size)
         self.vertex, self.node_of = new_indices(self.buffers, size), new_indices(self.buffers, size)
-        lay_out(self, &f, elimination.vertex, thin_limit(&f, self.nonzeros))
+        lay_out(self, &f, elimination.vertex, thin_limit(&f))
         if self.stored > UINT32_MAX:  # beyond the reach of the thin columns' maps
             lay_out(self, &f, elimination.vertex, 0)
 
@@ -80,8 +80,9 @@ cdef class Symbolic:
 cdef int lay_out(Symbolic s, Forest* f, const index_t* vertex, index_t limit) except -1:
     with nogil:
         find_thin(f, limit)
-        find_panels(f, CACHED_ZERO_CYCLES if s.nonzeros < CACHED_NONZEROS else STREAMED_ZERO_CYCLES)
-        s.group_count = find_groups(f, s.nonzeros)
+        weigh_subtrees(f)
+        find_panels(f)
+        s.group_count = find_groups(f)
         s.node_count = arrange(f, s.group_count)
     s.nodes = <Node*>reserve(s.buffers, (s.node_count + 1) * sizeof(Node))
     s.groups = <Group*>reserve(s.buffers, s.group_count * sizeof(Group))

@@ -1,0 +1,140 @@
+"""The team, the jobs shared among it, and the limit on BLAS threads."""
+
+import os
+import subprocess
+import sys
+import threading
+
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from karmarkar_sparse._ext.runtime.team import Team
+from karmarkar_sparse._ext.runtime.watch import Watch
+from karmarkar_sparse.linalg.blas_threads import serial_blas
+from karmarkar_sparse.linalg.jobs import map_shared
+
+needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork")
+ignores_fork_warning = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+
+def threads_by_worker(team):
+    threads = {}
+    team.call(lambda worker: threads.update({worker: threading.get_native_id()}))
+    return threads
+
+
+def holds_in_a_child(condition):
+    child = os.fork()
+    if child == 0:
+        held = False
+        try:
+            held = condition()
+        finally:
+            os._exit(0 if held else 1)
+    return os.waitpid(child, 0)[1] == 0
+
+
+def blas_threads():
+    return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+
+def test_every_run_has_the_same_workers_until_the_team_closes():
+    with Team(4) as team:
+        first = threads_by_worker(team)
+        assert len(set(first.values())) == 4 and first[0] == threading.get_native_id()
+        assert all(threads_by_worker(team) == first for _ in range(20))
+    assert threads_by_worker(team) == {0: threading.get_native_id()}
+
+
+def test_a_run_within_a_run_is_serial():
+    inner = []
+    with Team(2) as team:
+        team.call(lambda _: inner.append(list(threads_by_worker(team))))
+    assert inner == [[0], [0]]
+
+
+def test_a_team_needs_a_thread():
+    with pytest.raises(ValueError, match="at least one"):
+        Team(0)
+
+
+@needs_fork
+@ignores_fork_warning
+def test_a_forked_child_runs_alone_on_an_old_team_and_can_make_a_new_one():
+    def child():
+        alone = len(threads_by_worker(team)) == 1
+        team.close()
+        with Team(2) as fresh:
+            return alone and len(threads_by_worker(fresh)) == 2
+
+    with Team(2) as team:
+        threads_by_worker(team)
+        assert holds_in_a_child(child)
+
+
+@pytest.mark.skipif(sys.platform != "linux" or "LD_PRELOAD" in os.environ, reason="needs a plain limit on memory")
+def test_a_team_makes_do_with_the_threads_that_start():
+    script = """
+import resource
+from karmarkar_sparse._ext.runtime.team import Team
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (1 << 20), resource.getrlimit(resource.RLIMIT_AS)[1]))
+with Team(64) as team:
+    workers = []
+    team.call(workers.append)
+    print(team.size < 64, len(workers) == team.size)
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "True True\n"
+
+
+def test_shared_jobs_keep_their_order_and_pass_errors_on():
+    with Team(3) as team:
+        assert map_shared(lambda k: k * k, range(50), Watch(), team) == [k * k for k in range(50)]
+        with pytest.raises(ZeroDivisionError):
+            map_shared(lambda k: 1 / (k - 7), range(50), Watch(), team)
+
+
+@pytest.fixture
+def two_blas_threads():
+    with threadpool_limits(2, "blas"):
+        if blas_threads() != {2}:
+            pytest.skip("no BLAS whose threads can be set")
+        yield
+
+
+@pytest.fixture
+def another_solve(two_blas_threads):
+    """A function that ends a limit which another thread holds."""
+    inside, leave = threading.Event(), threading.Event()
+
+    def hold():
+        with serial_blas():
+            inside.set()
+            leave.wait()
+
+    thread = threading.Thread(target=hold)
+    thread.start()
+    inside.wait()
+    yield lambda: (leave.set(), thread.join())
+    leave.set()
+    thread.join()
+
+
+def test_blas_threads_return_after_an_error(two_blas_threads):
+    with pytest.raises(KeyError), serial_blas():
+        assert blas_threads() == {1}
+        raise KeyError
+    assert blas_threads() == {2}
+
+
+def test_blas_threads_return_when_the_last_of_two_solves_ends(another_solve):
+    with serial_blas():
+        another_solve()
+        assert blas_threads() == {1}
+    assert blas_threads() == {2}
+
+
+@needs_fork
+@ignores_fork_warning
+def test_a_forked_child_is_free_of_another_threads_limit(another_solve):
+    assert holds_in_a_child(lambda: blas_threads() == {2})
