@@ -1,18 +1,42 @@
 """Keeping libraries to one thread while a solve runs, so that only its own team uses the cores.
 
-A BLAS has one thread setting for the whole process. The record of it here is therefore shared too: the first solve to
-enter lowers the setting and the last to leave restores it.
+Most BLAS libraries have one thread setting for the whole process. The record of it here is therefore shared too: the
+first solve to enter lowers the setting and the last to leave restores it.
 """
 
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 # Finding the loaded libraries takes milliseconds, so it is repeated only when one of these has brought a new one.
 LIBRARY_LOADERS = ("scipy.linalg.cython_blas", "sksparse.cholmod")
+
+
+def is_set_by_thread(library: Any) -> bool:
+    return library.internal_api == "mkl" or getattr(library, "threading_layer", None) == "openmp"
+
+
+def set_threads(library: Any, threads: int) -> None:
+    library.set_num_threads(threads)
+    # From threadpoolctl 3.8 on, the thread that set OpenBLAS is the only one that can, until it lets go.
+    if hasattr(library, "clear_controlling_thread"):
+        library.clear_controlling_thread()
+
+
+def lower(libraries: Iterable[Any]) -> list[tuple[Any, int]]:
+    """Set each library to one thread. Returns those that changed, with their own settings."""
+    found = [(library, threads) for library in libraries if (threads := library.num_threads) not in (1, None)]
+    for library, _ in found:
+        set_threads(library, 1)
+    return [(library, threads) for library, threads in found if library.num_threads == 1]
+
+
+def restore(lowered: list[tuple[Any, int]]) -> None:
+    while lowered:
+        set_threads(*lowered.pop())
 
 
 class BlasLimit:
@@ -21,27 +45,24 @@ class BlasLimit:
         self.holders: list[int] = []  # the thread of each solve inside
         self.loaders: list[bool] | None = None
         self.libraries: list[Any] = []
-        self.found: dict[str, tuple[Any, int]] = {}  # each lowered library, with its own setting
+        self.lowered: list[tuple[Any, int]] = []
 
     def loaded(self, kind: str) -> list[Any]:
-        loaders = [name in sys.modules for name in LIBRARY_LOADERS]
-        if loaders != self.loaders:
-            from threadpoolctl import ThreadpoolController
+        with self.lock:
+            loaders = [name in sys.modules for name in LIBRARY_LOADERS]
+            if loaders != self.loaders:
+                from threadpoolctl import ThreadpoolController
 
-            self.libraries, self.loaders = ThreadpoolController().lib_controllers, loaders
-        return [library for library in self.libraries if library.user_api == kind]
+                self.libraries, self.loaders = ThreadpoolController().lib_controllers, loaders
+            return [library for library in self.libraries if library.user_api == kind]
 
     def settle(self) -> None:
-        """Lower or restore every BLAS, as the holders require."""
+        """Lower or restore the settings that the process shares, as the holders require."""
         with self.lock:
             if self.holders:
-                for library in self.loaded("blas"):
-                    if library.filepath not in self.found and (threads := library.num_threads) not in (1, None):
-                        self.found[library.filepath] = library, threads
-                        library.set_num_threads(1)
-            while self.found and not self.holders:
-                library, threads = self.found.popitem()[1]
-                library.set_num_threads(threads)
+                self.lowered += lower(library for library in self.loaded("blas") if not is_set_by_thread(library))
+            else:
+                restore(self.lowered)
 
     def forget_other_threads(self) -> None:
         """In a forked child only the forking thread lives on."""
@@ -57,6 +78,7 @@ if sys.platform != "win32":
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
+    own = lower(filter(is_set_by_thread, LIMIT.loaded("blas")))
     LIMIT.holders.append(threading.get_ident())
     try:
         LIMIT.settle()
@@ -64,6 +86,7 @@ def serial_blas() -> Iterator[None]:
     finally:
         LIMIT.holders.remove(threading.get_ident())
         LIMIT.settle()
+        restore(own)
 
 
 def cover_new_libraries() -> None:
@@ -78,8 +101,7 @@ def serial_openmp() -> Iterator[None]:
     CHOLMOD names its own number of threads, which overrides the usual setting. Its teams slow it down, and they hang a
     forked child.
     """
-    with LIMIT.lock:
-        runtimes = [library.dynlib for library in LIMIT.loaded("openmp")]
+    runtimes = [library.dynlib for library in LIMIT.loaded("openmp")]
     found = [(r, r.omp_get_max_active_levels()) for r in runtimes if hasattr(r, "omp_set_max_active_levels")]
     try:
         for runtime, _ in found:

@@ -6,11 +6,11 @@ import sys
 import threading
 
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_info
 
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
-from karmarkar_sparse.linalg.blas_threads import serial_blas
+from karmarkar_sparse.linalg.blas_threads import is_set_by_thread, restore, serial_blas, set_threads
 from karmarkar_sparse.linalg.jobs import map_shared
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork")
@@ -96,10 +96,16 @@ def test_shared_jobs_keep_their_order_and_pass_errors_on():
 
 @pytest.fixture
 def two_blas_threads():
-    with threadpool_limits(2, "blas"):
-        if blas_threads() != {2}:
-            pytest.skip("no BLAS whose threads can be set")
+    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    found = [(library, library.num_threads) for library in libraries]
+    for library in libraries:
+        set_threads(library, 2)
+    try:
+        if blas_threads() != {2} or any(map(is_set_by_thread, libraries)):
+            pytest.skip("no BLAS with one setting for the process")
         yield
+    finally:
+        restore(found)
 
 
 @pytest.fixture
