@@ -14,7 +14,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, nullcontext, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -22,14 +22,11 @@ from typing import Any
 
 import numpy as np
 
-from karmarkar_sparse.linalg.blas_threads import serial_blas
 from karmarkar_sparse.options import Options
-from karmarkar_sparse.outcome import crossed_bounds, to_result
-from karmarkar_sparse.problem import Problem, checked_copy, to_linear_program
+from karmarkar_sparse.problem import Problem, checked_copy
 from karmarkar_sparse.report import Reporter
 from karmarkar_sparse.result import Residuals, Result, Stats
-from karmarkar_sparse.run import Run
-from karmarkar_sparse.solve import BLAS_ROWS, _decide
+from karmarkar_sparse.solve import solve_with
 from karmarkar_sparse.status import Status
 
 WAKE_SECONDS = 0.1  # on Windows, Ctrl-C does not end a wait
@@ -149,12 +146,7 @@ class _Job:
 def solve_job(job: _Job) -> Result:
     try:
         job.stop.check()
-        with closing(Run(job.options, Reporter())) as run:
-            run.watch.on_poll = job.stop.check
-            lp = to_linear_program(job.problem)
-            with serial_blas() if lp.matrix.rows >= BLAS_ROWS else nullcontext():
-                outcome = crossed_bounds(job.problem, lp, run) or _decide(lp, run, -1 if job.problem.maximize else 1)
-            return to_result(job.problem, outcome, run)
+        return solve_with(job.problem, job.options, Reporter(), job.stop.check)
     except (Exception, KeyboardInterrupt) as error:
         return _failure(error)
 

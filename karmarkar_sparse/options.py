@@ -45,7 +45,8 @@ class Options:
 
 
 def _within(value: Any, kind: type, least: float, most: float = math.inf) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool) and least <= value <= most
+    is_number = isinstance(value, kind) and not isinstance(value, bool)
+    return is_number and bool(least <= value <= most)
 
 
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {

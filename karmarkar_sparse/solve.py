@@ -1,7 +1,7 @@
 """The pipeline: presolve, scale, the three phases, and back again to a check on the user's own data."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Protocol
@@ -75,8 +75,12 @@ def solve(
     return result
 
 
-def solve_with(problem: Problem, options: Options, reporter: Reporter) -> Result:
+def solve_with(
+    problem: Problem, options: Options, reporter: Reporter, on_poll: Callable[[], object] | None = None
+) -> Result:
+    """`on_poll` is called about ten times a second, and stops the solve by raising KeyboardInterrupt."""
     with closing(Run(options, reporter)) as run:
+        run.watch.on_poll = on_poll
         lp = to_linear_program(problem)
         with serial_blas() if lp.matrix.rows >= BLAS_ROWS else nullcontext():
             outcome = crossed_bounds(problem, lp, run) or _decide(lp, run, -1.0 if problem.maximize else 1.0)

@@ -14,6 +14,8 @@ cdef double IDLE_SHARE = 0.5
 cdef double TRUSTED_SHARE = 0.3
 # Kept columns count this much in the regularisation of their rows.
 cdef double KEPT_SHARE = 1e-2
+# A row with only kept columns has no pivot of its own. One that is too small would wipe out theirs if it came first.
+cdef double BARE_ROW_SHARE = 1e-9
 # The pivot of a row without entries: small, so that 0·x = b ≠ 0 shows as a dual ray.
 cdef double EMPTY_ROW_PIVOT = 1e-12
 
@@ -74,9 +76,11 @@ cdef class ReducedSystem(NewtonSystem):
                 from_kept[self.pattern.columns.index[p]] += entry * entry / self.diagonal[j]
         for i in range(self.row_count):
             pivot = self.values + self.pattern.start_view[i]
-            pivot[0] += self.row_diagonal[i] + self.regularisation * (pivot[0] + KEPT_SHARE * from_kept[i])
-            if pivot[0] == 0:
-                pivot[0] = EMPTY_ROW_PIVOT
+            pivot[0] += self.row_diagonal[i]
+            if pivot[0] > 0:
+                pivot[0] += self.regularisation * (pivot[0] + KEPT_SHARE * from_kept[i])
+            else:
+                pivot[0] = BARE_ROW_SHARE * from_kept[i] if from_kept[i] > 0 else EMPTY_ROW_PIVOT
 
     cdef void solve(self, const double* f, const double* g, double* dx, double* dy, int count,
                     Team team) noexcept nogil:
