@@ -24,7 +24,7 @@ from karmarkar_sparse.lp import Matrix
 # The share by which each pivot is raised: just above rounding, or enough to keep a nearly singular matrix tame.
 LIGHT_REGULARISATION = 1e-15
 SAFE_REGULARISATION = 1e-12
-# Counts predict only roughly. Another layout is ordered too if it promises under this multiple of the best found ...
+# Counts predict only roughly. A layout within this factor of the best, as predicted or as found, is ordered too ...
 DOUBT = 1.5
 # ... unless an iteration is so cheap that all of them together take less than a second look.
 NEGLIGIBLE_COST = 1e5
@@ -75,9 +75,10 @@ class SystemPlan:
 
 def plan_systems(columns: Lines, rows: Lines, watch: Watch, team: Team) -> SystemPlan | None:
     """For the matrix with these columns and rows. None if the watch stopped."""
+    layouts = _layouts(columns, rows)
     best, best_cost = None, math.inf
-    for layout in _layouts(columns, rows):
-        if best_cost < NEGLIGIBLE_COST or layout.predicted_cost > DOUBT * best_cost:
+    for layout in layouts:
+        if best_cost < NEGLIGIBLE_COST or layout.predicted_cost > DOUBT * max(best_cost, layouts[0].predicted_cost):
             break
         pattern = SchurPattern(layout.columns, layout.rows, layout.kept)
         if not pattern.find(watch, best_cost, require_memory):

@@ -1,8 +1,8 @@
 # What an iteration costs, in multiplications spent forming the matrix, and its prediction from counts alone.
 
 # Each entry of the factor is read by about five solves. A flop of the factorisation runs in blocked kernels.
-cdef double ENTRY_COST = 8
-cdef double FLOP_COST = 0.1
+cdef double ENTRY_COST = 6
+cdef double FLOP_COST = 0.04
 # A kept column is taken to fill this share of its row of the factor.
 cdef double KEPT_FILL = 0.5
 # A column this short is never worth keeping.
