@@ -51,15 +51,17 @@ def three_phases(lp: LinearProgram, run: Run, objective_factor: float) -> Iterat
     strategies = STRATEGIES[run.options.method]
     for strategy in strategies:
         search = Search(embedding, plan, strategy, tolerance, run, objective_factor)
+        finishing = False
         try:
             yield from _claims_of(search, lp, run)
-            if not run.limit_reached() and (search.termination.nearly_decided or strategy is strategies[-1]):
+            finishing = search.termination.nearly_decided or strategy is strategies[-1]
+            if finishing and not run.limit_reached():
                 # The steps have stalled. Phase III needs no more than a rough point, and ends exactly.
                 yield claim_of_vertex(_purify(search, lp, run), run)
         except KeyboardInterrupt:
             run.watch.interrupt()
         stopped = run.limit_reached()
-        yield Claim(None if stopped else Status.OPTIMAL, _interior(search, lp))
+        yield Claim(Status.OPTIMAL if finishing and not stopped else None, _interior(search, lp))
         if stopped:
             return
         del search  # before the next one allocates its factor

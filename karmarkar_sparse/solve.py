@@ -79,7 +79,8 @@ def solve_with(
     problem: Problem, options: Options, reporter: Reporter, on_poll: Callable[[], object] | None = None
 ) -> Result:
     """`on_poll` is called about ten times a second, and stops the solve by raising KeyboardInterrupt."""
-    with closing(Run(options, reporter)) as run:
+    # Overflow on extreme data needs no warning: whatever it spoils fails the check.
+    with closing(Run(options, reporter)) as run, np.errstate(all="ignore"):
         run.watch.on_poll = on_poll
         lp = to_linear_program(problem)
         with serial_blas() if lp.matrix.rows >= BLAS_ROWS else nullcontext():
