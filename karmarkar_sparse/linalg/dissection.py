@@ -37,7 +37,7 @@ def worth_dissecting(flops: float, entries: int) -> bool:
 def best_dissection(graph: Graph, best: Elimination, watch: Watch, team: Team | None) -> Elimination | None:
     """The cheapest of `best` and the dissections tried. None if the watch stopped."""
     previous = np.inf
-    for domains, level in cut_levels(graph, watch, team):
+    for domains, level in cut_levels(graph, best.flops, watch, team):
         order = None if watch.should_stop() else dissected_order(graph, domains, level, watch, team)
         if order is None:
             return None
@@ -50,7 +50,9 @@ def best_dissection(graph: Graph, best: Elimination, watch: Watch, team: Team | 
     return None if watch.should_stop() else best
 
 
-def cut_levels(graph: Graph, watch: Watch, team: Team | None) -> Iterator[tuple[list[Indices], Indices]]:
+def cut_levels(
+    graph: Graph, flops_to_beat: float, watch: Watch, team: Team | None
+) -> Iterator[tuple[list[Indices], Indices]]:
     """At each measured level: the domains, and for each vertex the level that put it in a separator, or 0."""
     domains = [np.arange(graph.size, dtype=np.int32)]
     level = np.zeros(graph.size, np.int32)
@@ -60,6 +62,8 @@ def cut_levels(graph: Graph, watch: Watch, team: Team | None) -> Iterator[tuple[
         for domain, side in zip(large, cut_each(graph, large, watch, team), strict=True):
             level[domain[side == SEPARATOR]] = depth
             domains += [domain[side == 0], domain[side == 1]]
+        if depth == 1 and float(np.count_nonzero(level)) ** 3 / 3 > flops_to_beat:
+            return  # the first separator, which fills in, costs more by itself
         domains.sort(key=len, reverse=True)
         last = len(domains[0]) < SMALLEST_CUT or watch.should_stop()
         if last or depth in MEASURED_LEVELS:

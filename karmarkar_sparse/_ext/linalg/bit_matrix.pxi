@@ -1,8 +1,8 @@
 # Elimination on an explicit adjacency matrix of bits, for the last few thousand vertices.
 #
 # Eliminating a vertex adds its row to its neighbours' rows, 64 entries at a stroke, however long their lists would be.
-# Degrees are exact. A row holds its own vertex, so twins have equal rows. A merged vertex keeps its bit but not its row;
-# the halo has none.
+# Degrees are exact. A row holds its own vertex, so twins have equal rows. A merged vertex keeps its bit but not its
+# row; the halo has no rows.
 
 cdef extern from "linalg/bits.h" nogil:
     ctypedef struct Word "ks_word":

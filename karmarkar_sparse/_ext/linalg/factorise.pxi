@@ -53,7 +53,8 @@ cdef void assemble(void* argument, int worker, int workers) noexcept nogil:
             if first >= entries:
                 return
             wait_until(&job.chunks_done, clearings)
-            copy_entries(<Symbolic>job.symbolic, job.values, first, min(first + CHUNK, entries), job.plan.numbers.values)
+            copy_entries(<Symbolic>job.symbolic, job.values, first, min(first + CHUNK, entries),
+                         job.plan.numbers.values)
         if must_stop(job):
             return
 

@@ -8,7 +8,8 @@
 #include "layout.h"
 #include "runtime/team.h"
 
-/* target[line[rows[i]] + rows[j]] -= Σₖ source[i, k]·pivot[k]·source[j, k], for j < columns and j ≤ i < height. */
+/* target[line[rows[i]] + rows[j]] -= Σₖ source[i, k]·pivot[k]·source[j, k],
+   for j < columns and j ≤ i < height. */
 typedef struct {
     double* source;
     const double* pivot;

@@ -2,9 +2,10 @@
 # A node is a connected piece of the tree and is named here by its top column, whose rows are the node's rows.
 
 cdef enum:
-    # A thin column's map takes 2·m·(m + 1) bytes. Small factors may spend this many entries on such maps,
+    # A thin column's map has m·(m + 1)/2 entries. All such maps together may have this many,
     THIN_ALLOWANCE = 1 << 18
-    THIN_SHARE = 4  # and large ones an entry for every so many nonzeros.
+    THIN_SHARE = 4  # or one for every so many nonzeros,
+    THIN_PER_COLUMN = 12  # or so many for each column, which is what its padding in a panel would take.
     CACHED_NONZEROS = 100_000  # a larger factor comes from memory in every solve
     GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet
     GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
@@ -37,7 +38,8 @@ cdef struct Forest:
 
 cdef index_t thin_limit(Forest* f) noexcept nogil:
     cdef offset_t columns[THIN_MOST + 2]
-    cdef offset_t allowance = max(<offset_t>THIN_ALLOWANCE, f.nonzeros // THIN_SHARE)
+    cdef offset_t allowance = max(<offset_t>THIN_ALLOWANCE, f.nonzeros // THIN_SHARE,
+                                  <offset_t>THIN_PER_COLUMN * f.size)
     cdef index_t j, below
     memset(columns, 0, sizeof(columns))
     for j in range(f.size):

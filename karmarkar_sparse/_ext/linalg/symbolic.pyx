@@ -40,7 +40,8 @@ cdef class Symbolic:
         self.nonzeros, self.flops = elimination.nonzeros, elimination.flops
         f.size, f.nonzeros, f.parent, f.below = size, self.nonzeros, elimination.parent, elimination.below
         f.level, f.top, f.width = new_indices(scratch, size), new_indices(scratch, size), new_indices(scratch, size)
-        f.group, f.height, f.sequence = new_indices(scratch, size), new_indices(scratch, size), new_indices(scratch, size)
+        f.group, f.height = new_indices(scratch, size), new_indices(scratch, size)
+        f.sequence = new_indices(scratch, size)
         f.work, f.load = new_indices(scratch, 2 * size + THIN_MOST + 2), new_offsets(scratch, size)
         self.vertex, self.node_of = new_indices(self.buffers, size), new_indices(self.buffers, size)
         lay_out(self, &f, elimination.vertex, thin_limit(&f))

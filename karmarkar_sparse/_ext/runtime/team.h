@@ -68,7 +68,7 @@ static inline int64_t ks_load(int64_t* counter) { return __atomic_load_n(counter
 static inline void ks_store(int64_t* counter, int64_t value) { __atomic_store_n(counter, value, __ATOMIC_SEQ_CST); }
 #endif
 
-/* One turn of a busy wait. After some microseconds it offers the core to others, in case the awaited thread needs it. */
+/* One turn of a busy wait. After some microseconds it offers the core, which the awaited thread may need. */
 static inline void ks_relax(int64_t turn) {
     if (turn < 256) ks_pause();
     else ks_yield();
@@ -87,6 +87,8 @@ KS_THREAD_MAIN(ks_member_main, argument) {
     member->body(member->crew, member->worker);
     return 0;
 }
-static inline int ks_member_start(ks_member* member) { return KS_THREAD_START(&member->thread, ks_member_main, member); }
+static inline int ks_member_start(ks_member* member) {
+    return KS_THREAD_START(&member->thread, ks_member_main, member);
+}
 static inline void ks_member_join(ks_member* member) { ks_thread_join(&member->thread); }
 #endif
