@@ -21,7 +21,7 @@ from benchmarks.worker import Worker
 FACTOR_ALLOWANCE = 1.5
 PROBLEM_ALLOWANCE = 10
 # What the package imports only when a large problem calls for it.
-LATE_IMPORTS = ("pymetis", "scipy.linalg", "threadpoolctl")
+LATE_IMPORTS = ("scipy.linalg", "threadpoolctl")
 
 
 class Footprint(NamedTuple):
