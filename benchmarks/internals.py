@@ -44,14 +44,15 @@ class Stages:
         return Embedding(self.program)
 
     def ordering(self) -> SystemPlan:
-        plan = plan_systems(self.embedding.matrix, self.embedding.transpose, self._run.watch, self._run.team)
+        plan = plan_systems(self.embedding.columns, self.embedding.rows, self._run.watch, self._run.team)
         assert plan is not None
         return plan
 
     def phase2(self) -> Search:
+        strategy = STRATEGIES[self._run.options.method][0]
         with serial_blas():
-            search = Search(self.embedding, self.plan, STRATEGIES[self._run.options.method][0], self._run, 1.0)
-            next(search.signs(HAND_OVER), None)
+            search = Search(self.embedding, self.plan, strategy, HAND_OVER, self._run, 1.0)
+            next(search.signs(), None)
         return search
 
     def phase3(self) -> ks.Status:
