@@ -15,11 +15,13 @@ cimport cython
 from karmarkar_sparse._ext.linalg.newton cimport NewtonSystem
 from karmarkar_sparse._ext.phase2.iterate cimport Iterate
 from karmarkar_sparse._ext.runtime.types cimport offset_t
-from karmarkar_sparse._ext.runtime.vector cimport add_multiple, data, dot, least, set_multiple, take, total
+from karmarkar_sparse._ext.runtime.vector cimport add_multiple, data, dot, fill, least, set_multiple, take, total
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
-# A step goes at most this share of the way to the boundary.
-cdef double BOUNDARY_SHARE = 0.9995
+# A step stops short of the boundary by this share of what it leaves undone, and at least by this share of the way.
+# A short step that went all the way would leave its blocking product far below the rest, and block the next one too.
+cdef double MARGIN = 0.05
+cdef double LEAST_MARGIN = 0.0005
 # The share of μ to aim at is Mehrotra's cube, kept between these.
 cdef double LEAST_CENTRING = 1e-6
 cdef double MOST_CENTRING = 0.9
@@ -28,13 +30,16 @@ cdef double RESIDUAL_LAG = 0.5
 # A predictor that is blocked before this length is too far off for its second-order term to count in full.
 cdef double SHORT_PREDICTOR = 0.01
 # A corrector aims at a step this much longer, with products within this factor of the centre.
-cdef double STRETCH = 0.3
+cdef double STRETCH = 0.7
 cdef double BOX = 10
 # Correcting ends at this step length, or with a corrector that gains less than this share.
 cdef double LONG_ENOUGH = 0.9
 cdef double WORTHWHILE_GAIN = 0.01
 # When τ falls by more than this share, a ray is emerging. Unequal primal and dual steps would disturb it.
 cdef double COLLAPSING_TAU = 0.9
+
+cdef enum:
+    PARTS = 4  # of a correction that are tried, besides the whole
 
 cdef struct Direction:
     double* target  # r
@@ -166,10 +171,33 @@ cdef class PrimalDualStep:
             target[k] = d.target[k] + max(min(max(product, low), high) - product, -high)
         self.trial.share = d.share
         self.find(&self.trial)
-        cdef double gain = min(self.trial.primal_room, 1) * min(self.trial.dual_room, 1) / (primal * dual)
+        self.temper_trial()
+        cdef double gain = progress(self.trial.primal_room, self.trial.dual_room) / (primal * dual)
         if gain > 1:
             self.best, self.trial = self.trial, self.best
         return gain > 1 + WORTHWHILE_GAIN
+
+    cdef void temper_trial(self) noexcept nogil:
+        """Keep only a part of the trial's correction if that allows a longer step, as Colombo and Gondzio do."""
+        cdef Direction* d = &self.trial
+        cdef offset_t size = self.it.size
+        cdef double[PARTS] primal, dual
+        cdef double chosen = 1, d_tau
+        cdef int part
+        if min(d.primal_room, d.dual_room) >= LONG_ENOUGH:
+            return
+        steepest_between(self.best.dx, d.dx, self.x_inverse, size, primal)
+        steepest_between(self.best.dz, d.dz, self.z_inverse, size, dual)
+        for part in range(PARTS):
+            d_tau = self.best.dx[size - 1] + part_size(part) * (d.dx[size - 1] - self.best.dx[size - 1])
+            find_room(&primal[part], &dual[part], d_tau)
+            if progress(primal[part], dual[part]) > progress(d.primal_room, d.dual_room):
+                chosen, d.primal_room, d.dual_room = part_size(part), primal[part], dual[part]
+        if chosen < 1:
+            draw_towards(d.dx, self.best.dx, chosen, size)
+            draw_towards(d.dz, self.best.dz, chosen, size)
+            draw_towards(d.dy, self.best.dy, chosen, self.it.m)
+            draw_towards(d.target, self.best.target, chosen, size)
 
     cdef void find(self, Direction* d) noexcept nogil:
         self.pose(d, self.f, self.g)
@@ -213,20 +241,18 @@ cdef class PrimalDualStep:
         for k in range(size):
             d.dx[k] += d_tau * self.tau.dx[k]
             ratio[k] = d.dx[k] * x_inverse[k]
-        d.primal_room = -1 / least(ratio, size, -1e-30)
+        d.primal_room = least(ratio, size, 0)
         for k in range(size):
             d.dz[k] = (d.target[k] - z[k] * d.dx[k]) * x_inverse[k]
             ratio[k] = d.dz[k] * z_inverse[k]
-        # The dual variables are divided by their own τ.
-        d.dual_room = -1 / least(ratio, size, min(d_tau, -1e-30))
-        if d_tau < -COLLAPSING_TAU:
-            d.primal_room = d.dual_room = min(d.primal_room, d.dual_room)
+        d.dual_room = least(ratio, size, 0)
+        find_room(&d.primal_room, &d.dual_room, d_tau)
 
     cdef void move(self) noexcept nogil:
         """Take separate primal and dual steps, and scale each side back to τ = 1."""
         cdef Direction* d = &self.best
         cdef offset_t size = self.it.size
-        cdef double primal = min(BOUNDARY_SHARE * d.primal_room, 1), dual = min(BOUNDARY_SHARE * d.dual_room, 1)
+        cdef double primal = step_within(d.primal_room), dual = step_within(d.dual_room)
         cdef double primal_tau = 1 + primal * d.dx[size - 1], dual_tau = 1 + dual * d.dx[size - 1]
         step_and_scale(self.it.x, d.dx, primal, 1 / primal_tau, size)
         step_and_scale(self.it.z, d.dz, dual, 1 / dual_tau, size)
@@ -234,6 +260,46 @@ cdef class PrimalDualStep:
         self.it.x[size - 1] = 1
         self.length = min(primal, dual)
         self.it.theta *= max((1 - primal * d.share) / primal_tau, (1 - dual * d.share) / dual_tau)
+
+
+cdef inline double step_within(double room) noexcept nogil:
+    return min(room * (1 - max(MARGIN * (1 - room), LEAST_MARGIN)), 1)
+
+
+cdef inline void find_room(double* primal, double* dual, double d_tau) noexcept nogil:
+    """Turn each side's steepest relative fall into the step that reaches the boundary. Each has its own τ."""
+    primal[0], dual[0] = -1 / min(primal[0], -1e-30), -1 / min(dual[0], d_tau, -1e-30)
+    if d_tau < -COLLAPSING_TAU:
+        primal[0] = dual[0] = min(primal[0], dual[0])
+
+
+cdef inline double progress(double primal_room, double dual_room) noexcept nogil:
+    return min(primal_room, 1) * min(dual_room, 1)
+
+
+cdef inline double part_size(int part) noexcept nogil:
+    return (part + 1.0) / (PARTS + 1)
+
+
+cdef void steepest_between(const double* a, const double* b, const double* inverse, offset_t count,
+                           double* steepest) noexcept nogil:
+    """The steepest relative fall at each part of the way from direction a to direction b."""
+    cdef double[PARTS] found
+    cdef double start, change
+    cdef offset_t k
+    cdef int part
+    fill(found, 0, PARTS)
+    for k in range(count):
+        start, change = a[k] * inverse[k], (b[k] - a[k]) * inverse[k]
+        for part in range(PARTS):
+            found[part] = min(start + part_size(part) * change, found[part])
+    set_multiple(steepest, 1, found, PARTS)
+
+
+cdef inline void draw_towards(double* vector, const double* anchor, double kept, offset_t count) noexcept nogil:
+    cdef offset_t k
+    for k in range(count):
+        vector[k] = anchor[k] + kept * (vector[k] - anchor[k])
 
 
 cdef inline void step_and_scale(double* point, const double* direction, double step, double scale,
