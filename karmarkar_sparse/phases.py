@@ -20,7 +20,7 @@ from karmarkar_sparse.run import Run
 from karmarkar_sparse.status import Status
 
 # Phase III gets the point at this accuracy: from here, purification is quicker than further steps.
-HAND_OVER = 1e-8
+HAND_OVER = 1e-6
 STRATEGIES = {
     "auto": (
         Strategy("primal-dual", LIGHT_REGULARISATION),
