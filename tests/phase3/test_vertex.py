@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse._ext.runtime.watch import Watch
@@ -63,6 +64,44 @@ def test_any_statuses_lead_to_a_proven_verdict(disguise):
     for seed in range(400):
         lp = disguise(arbitrary(seed), seed)
         assert_proven(lp, pivot_from(lp, any_statuses(lp, seed), Watch()))
+
+
+@pytest.mark.parametrize("shape", [(1500,), (40, 40)])
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_first_basis_whose_inverse_would_overflow_is_avoided(shape, transposed):
+    """A stencil on a grid: marching in from the boundary is triangular, and unstable."""
+    rng = np.random.default_rng(0)
+    grid = np.arange(np.prod(shape)).reshape(shape)
+    steps = sum(sp.eye_array(grid.size, k=k) + sp.eye_array(grid.size, k=-k) for k in {1, grid.size // shape[0]})
+    stencil = (6 * sp.eye_array(grid.size) - steps).tocsr()[grid[(slice(1, -1),) * len(shape)].ravel()]
+    entries = stencil.T if transposed else stencil
+    m, n = entries.shape
+    x, y = rng.uniform(1, 2, n), rng.normal(size=m)
+    lp = program(entries, entries.T @ y, np.r_[np.zeros(n), entries @ x], np.r_[np.full(n, 3), entries @ x])
+    vertex = purify(lp, InteriorPoint(lp.variables(x), y, np.r_[np.full(n, 1e9), np.zeros(m)]), None, Watch())
+    assert_proven(lp, vertex)
+    assert vertex.counts.cleanup_pivots == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_large_face_is_crossed_without_pivots(seed):
+    """Most of its moves are made in groups."""
+    rng = np.random.default_rng(seed)
+    m, n = 120, 3000
+    entries = rng.normal(size=(m, n)) * (rng.random((m, n)) < 0.04)
+    x, y = rng.uniform(0, 0.02, n) + (rng.random(n) < 0.1), rng.normal(size=m)
+    lp = program(entries, entries.T @ y, np.r_[np.zeros(n), entries @ x], np.r_[np.full(n, 1.5), entries @ x])
+    vertex = purify(lp, InteriorPoint(lp.variables(x), y, np.r_[1e9 * x, np.zeros(m)]), None, Watch())
+    assert_proven(lp, vertex)
+    assert (vertex.counts.primal_moves, vertex.counts.cleanup_pivots) == (n - m, 0)
+
+
+def test_a_given_basis_whose_inverse_overflows_is_repaired():
+    m = 1500
+    entries = sum(entry * sp.eye_array(m, m + 2, k=k) for k, entry in enumerate([-1, 6, -1]))
+    lp = program(entries, np.ones(m + 2), np.r_[np.zeros(m + 2), np.full(m, 4)], np.full(2 * m + 2, 4))
+    basis = np.repeat(np.int8([BasisStatus.BASIC, BasisStatus.AT_LOWER]), [m, m + 2])
+    assert_proven(lp, pivot_from(lp, basis, Watch()))
 
 
 def test_an_optimal_basis_needs_no_pivot():

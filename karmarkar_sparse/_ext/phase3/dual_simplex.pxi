@@ -159,32 +159,17 @@ cdef void update_edge_weights(Tableau t, index_t entering, double pivot) noexcep
     t.weight[entering] = max(norm / (pivot * pivot), LEAST_WEIGHT)
 
 
-cdef inline void add_to_row(Tableau t, index_t i, double amount) noexcept nogil:
-    cdef double total = t.by_row[i] + amount
-    if t.by_row[i] == 0:
-        push(&t.sparse, i, 0)
-    t.by_row[i] = total if total != 0 else DBL_MIN
-
-
 cdef void flip_bounds(Tableau t, index_t flips) noexcept nogil:
     """Send the variables of the first breakpoints to their other bounds. Overwrites `row`."""
     cdef index_t q, k
-    cdef offset_t p
     cdef double before
     t.sparse.count = 0
     for q in range(flips):
         k = t.breakpoints[q].variable
         before = t.value[k]
         rest_at(t, k, AT_LOWER + AT_UPPER - t.status[k])
-        if k >= t.n:
-            add_to_row(t, k - t.n, before - t.value[k])
-        else:
-            for p in range(t.matrix.start[k], t.matrix.start[k + 1]):
-                add_to_row(t, t.matrix.row[p], (t.value[k] - before) * t.matrix.value[p])
-    for q in range(t.sparse.count):
-        t.sparse.value[q] = t.by_row[t.sparse.index[q]]
-        t.by_row[t.sparse.index[q]] = 0
-    t.factor.solve(&t.sparse, &t.row, False)
+        add_column(t, k, t.value[k] - before)
+    solve_sum(t, &t.row)
     for q in range(t.row.count):
         t.value[t.row.index[q]] -= t.row.value[q]
     shortlist_infeasible(t, &t.row)

@@ -4,6 +4,10 @@
 # `least_pivot` is rejected. Logicals go first, then singletons, which need no arithmetic; what is left
 # is the nucleus (markowitz.pxi), whose tail may be dense (dense.pxi).
 #
+# Good pivots can still multiply up to an inverse that overflows, as along a discretised differential
+# equation. A `wary` elimination solves Uᵀw = ±1 as it goes, with the signs that make w large, and also
+# rejects a candidate that would take w past MOST_INVERSE.
+#
 # Indices: c is a candidate, s a slot.
 
 cdef enum:
@@ -14,6 +18,7 @@ cdef enum:
 # A pivot is at least this share of the largest entry left in its column: the usual trade of fill for growth.
 cdef double PIVOT_THRESHOLD = 0.1
 cdef double STRICT_PIVOT_THRESHOLD = 0.7
+cdef double MOST_INVERSE = 1e4  # leaves the moves twelve digits
 
 
 cdef int allocate_elimination(Elimination* e, index_t room) except -1 nogil:
@@ -32,6 +37,7 @@ cdef int allocate_elimination(Elimination* e, index_t room) except -1 nogil:
     e.largest = take_floats(arena, room)
     take_buckets(arena, &e.column_buckets, room)
     take_buckets(arena, &e.row_buckets, room)
+    e.row_growth, e.column_growth = take_floats(arena, m), take_floats(arena, room)
     e.multiplier = take_floats(arena, m)
     e.place = take_indices(arena, m)
     e.met = <uint8_t*>take(arena, m, 1)
@@ -48,6 +54,8 @@ cdef int eliminate(Elimination* e, const index_t* candidates, index_t count, dou
     e.candidates, e.count, e.least_pivot = candidates, count, least_pivot
     e.rank = e.entry_count = e.dense.height = e.dense.width = 0
     e.work = 0
+    if e.wary:
+        memset(e.row_growth, 0, m * sizeof(double))
     pivot_on_logicals(e)
     list_rows(e)
     pivot_on_column_singletons(e)
@@ -67,6 +75,19 @@ cdef inline void record_pivot(Elimination* e, index_t i, index_t c, double pivot
     e.row_slot[i] = e.candidate_slot[c] = e.rank
     e.pivot[e.rank] = pivot
     e.rank += 1
+
+
+cdef double growth_so_far(Elimination* e, index_t c) noexcept nogil:
+    """Candidate c times w, over the rows of the singletons."""
+    cdef double total = 0
+    cdef offset_t p
+    for p in range(e.matrix.start[e.candidates[c]], e.matrix.start[e.candidates[c] + 1]):
+        total += e.matrix.value[p] * e.row_growth[e.matrix.row[p]]
+    return total
+
+
+cdef inline double growth_after(double so_far, double pivot) noexcept nogil:
+    return -(so_far + copysign(1, so_far)) / pivot
 
 
 cdef inline int reserve_entries(Elimination* e, offset_t extra) except -1 nogil:
@@ -122,6 +143,7 @@ cdef void pivot_on_column_singletons(Elimination* e) noexcept nogil:
     cdef index_t c, other, i, served = 0, queued = 0
     cdef offset_t p
     cdef Line* column = e.columns.line
+    cdef double growth
     for c in range(e.count):
         e.queue[queued] = c
         queued += column[c].room == 1
@@ -136,6 +158,11 @@ cdef void pivot_on_column_singletons(Elimination* e) noexcept nogil:
         if fabs(a.value[p]) < e.least_pivot:
             continue
         i = a.row[p]
+        if e.wary:
+            growth = growth_after(growth_so_far(e, c), a.value[p])
+            if fabs(growth) > MOST_INVERSE:
+                continue
+            e.row_growth[i] = growth
         record_pivot(e, i, c, a.value[p])
         for p in range(e.rows.line[i].start, e.rows.line[i].start + e.rows.line[i].count):
             other = e.rows.index[p]

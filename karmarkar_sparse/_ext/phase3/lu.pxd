@@ -46,6 +46,9 @@ cdef struct Elimination:
     const index_t* candidates
     index_t count, room, rank
     double threshold, least_pivot, work
+    bint wary
+    double* row_growth
+    double* column_growth
     index_t* row_slot
     index_t* row_count
     index_t* candidate_slot
@@ -88,6 +91,7 @@ cdef class Factor:
 
     cdef int factorise(self, const index_t* candidates, index_t count, double least_pivot) except -1 nogil
     cdef int store_triangles(self) except -1 nogil
+    cdef int factorise_warily(self, const index_t* candidates, index_t count, double least_pivot) except -1 nogil
     cdef bint tighten(self) noexcept nogil
     cdef bint is_worn(self) noexcept nogil
     cdef void solve(self, const Packed* by_row, Packed* by_variable, bint exact) noexcept nogil

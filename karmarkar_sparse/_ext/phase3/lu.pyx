@@ -10,7 +10,7 @@ columns, so all four triangular solves skip zeros. Callers see only rows and var
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dswap, dtrsm, idamax
@@ -116,6 +116,14 @@ cdef class Factor:
         self.added_entries = self.wasted_work = 0
         self.fresh_entries = (1 + m + self.lower_rows.used + self.upper_rows.used
                               + DENSE_ENTRY_WORK * self.dense.height * self.dense.width)
+        return 0
+
+    cdef int factorise_warily(self, const index_t* candidates, index_t count, double least_pivot) except -1 nogil:
+        """The same, but leave out what would make the inverse huge."""
+        self.tighten()
+        self.elimination.wary = True
+        self.factorise(candidates, count, least_pivot)
+        self.elimination.wary = False
         return 0
 
     cdef int store_triangles(self) except -1 nogil:

@@ -91,6 +91,7 @@ cdef index_t load_nucleus(Elimination* e) except -1 nogil:
     for c in range(e.count - 1, -1, -1):
         if e.candidate_slot[c] == ACTIVE:
             e.largest[c] = 0
+            e.column_growth[c] = growth_so_far(e, c) if e.wary else 0
             for p in range(a.start[e.candidates[c]], a.start[e.candidates[c] + 1]):
                 if e.row_slot[a.row[p]] == ACTIVE:
                     put(&e.columns, c, a.row[p], a.value[p])
@@ -172,7 +173,7 @@ cdef inline int add_fill(Elimination* e, index_t i, index_t c, double entry) exc
 
 
 cdef inline void file_column(Elimination* e, index_t c) noexcept nogil:
-    if e.largest[c] >= e.least_pivot:
+    if e.largest[c] >= e.least_pivot and not (e.wary and fabs(e.column_growth[c]) > MOST_INVERSE * e.largest[c]):
         link(&e.column_buckets, c, e.columns.line[c].count)
     else:
         withdraw(e, c, REJECTED)
@@ -285,6 +286,7 @@ cdef inline double extract(Lines* columns, index_t c, index_t i) noexcept nogil:
 
 cdef int eliminate_pivot(Elimination* e, index_t pivot_row, index_t pivot_column) except -1 nogil:
     cdef double pivot = extract(&e.columns, pivot_column, pivot_row), factor
+    cdef double growth = growth_after(e.column_growth[pivot_column], pivot) if e.wary else 0
     cdef Line column = e.columns.line[pivot_column]
     cdef index_t q, i, c
     cdef const Entry* multipliers
@@ -307,6 +309,7 @@ cdef int eliminate_pivot(Elimination* e, index_t pivot_row, index_t pivot_column
         if e.candidate_slot[c] == ACTIVE:
             factor = extract(&e.columns, c, pivot_row)
             record_entry(e, pivot_row, c, factor)
+            e.column_growth[c] += factor * growth
             update_column(e, c, factor, multipliers, column.count)
     for q in range(column.count):
         e.multiplier[multipliers[q].row] = 0

@@ -7,6 +7,7 @@
 
 cdef double CHOICE_PIVOT = 1e-4  # a column that adds less is left out; a move brings it in if it is needed
 cdef double MOVE_PIVOT = 1e-5  # smaller entries block no move: the little they break is left to the clean-up
+cdef double HUGE_INVERSE = 1e9  # a first basis that magnifies more is chosen again
 cdef double FAR = 1e6  # times a variable's own size: a move so long would cost the others their digits
 cdef enum:
     EXPONENTS = 256  # weights are told apart from 2⁻¹²⁸ to 2¹²⁷
@@ -38,8 +39,11 @@ cdef inline index_t exponent(double number) noexcept nogil:
 
 cdef int choose_first_basis(Tableau t, const double* weight) except -1 nogil:
     """As many FREE variables as are independent, and logicals in the rows that they leave."""
-    cdef index_t k
-    factorise_candidates(t, list_by_weight(t, weight), CHOICE_PIVOT)
+    cdef index_t k, count = list_by_weight(t, weight)
+    t.factor.factorise(t.candidates, count, CHOICE_PIVOT)
+    if (count > t.m or t.factor.elimination.rank < t.m) and has_huge_inverse(t):  # else there was no choice
+        t.factor.factorise_warily(t.candidates, count, CHOICE_PIVOT)
+    adopt_basis(t, count)
     for k in range(t.total):
         if t.status[k] == BASIC:
             t.slack[k] = tolerance_at(t, fabs(t.value[k]))
@@ -48,8 +52,16 @@ cdef int choose_first_basis(Tableau t, const double* weight) except -1 nogil:
     return 0
 
 
-cdef inline int renew_factor(Tableau t) except -1 nogil:
-    return factorise_candidates(t, list_basics(t), SINGULAR_PIVOT)
+cdef bint has_huge_inverse(Tableau t) noexcept nogil:
+    cdef index_t i, q
+    t.sparse.count = 0
+    for i in range(t.m):
+        push(&t.sparse, i, random_share(t))
+    t.factor.solve(&t.sparse, &t.column, False)
+    for q in range(t.column.count):
+        if fabs(t.column.value[q]) > HUGE_INVERSE:
+            return True
+    return False
 
 
 cdef inline bint can_pivot(Tableau t, double pivot) except -1 nogil:
@@ -145,24 +157,11 @@ cdef inline code_t side_reached(double direction) noexcept nogil:
     return AT_UPPER if direction > 0 else AT_LOWER
 
 
-cdef int purify_values(Tableau t, bint descending) except -1 nogil:
-    """If `descending`, no move raises the objective, and the outcome may be UNBOUNDED.
-
-    Neighbours in a model share rows. Taken in turn they need far fewer exchanges than by weight.
-    """
-    cdef index_t k
-    cdef int outcome
-    for k in range(t.total - 1, -1, -1):
-        t.primal_moves += t.status[k] == FREE
-        outcome = RETRY
-        while outcome == RETRY and t.status[k] == FREE:
-            outcome = try_primal_move(t, k, descending)
-        if outcome == UNBOUNDED:
-            return outcome
-    for k in range(t.total):
-        if t.status[k] == FREE:  # a factorisation found it dependent
-            rest_at(t, k, nearer_side(t, k))
-    return DONE
+cdef int move_alone(Tableau t, index_t k, bint descending) except -1 nogil:
+    cdef int outcome = RETRY
+    while outcome == RETRY and t.status[k] == FREE:
+        outcome = try_primal_move(t, k, descending)
+    return outcome
 
 
 cdef int try_primal_move(Tableau t, index_t k, bint descending) except -1 nogil:
@@ -196,7 +195,6 @@ cdef int make_primal_move(Tableau t, index_t k, const Move* move) except -1 nogi
     if move.block.variable < 0:
         move_primal(t, k, move.direction * move.step)
         rest_at(t, k, side_reached(move.direction))
-        t.dual[k] = 0
         return DONE
     t.factor.prepare_exit(move.block.variable)
     if not can_pivot(t, move.block.pivot):

@@ -9,6 +9,7 @@ cdef double DOUBTFUL_PIVOT = 1e-6  # taken only when no other variable is left t
 cdef double SHUNNED = 1e30  # more than this is the weight of a variable that waits for that
 cdef int DEGENERATE_STREAK = 20
 cdef double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.1, LEAST_PERTURBATION = 4  # the last in tolerances
+cdef double HOPELESS = 1e30  # a violation, in tolerances, that only an all but singular basis gives
 cdef int ROUNDS = 40
 cdef int CARELESS_ROUNDS = 3  # the dual method, the primal and the dual again are all that exact arithmetic needs
 cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and the tolerance widens
@@ -22,12 +23,6 @@ cdef struct Run:
     double waived  # the largest violation, in tolerances, that no pivot could remove
     int streak
     uint8_t* in_reference  # by variable, for the primal method's devex weights
-
-
-cdef inline double random_share(Tableau t) noexcept nogil:
-    """In [1, 2), from Knuth's 64-bit linear congruential generator."""
-    t.random_state = t.random_state * 6364136223846793005ULL + 1442695040888963407ULL
-    return 1 + ldexp(<double>(t.random_state >> 11), -53)
 
 
 cdef inline double perturbation(Tableau t, const Run* run, index_t k, double size) noexcept nogil:
@@ -136,8 +131,11 @@ cdef int optimise(Tableau t, offset_t pivot_limit) except -1 nogil:
         if outcome == INFEASIBLE or outcome == PIVOT_LIMIT or outcome == LOST:
             return outcome
         primal, dual = worst_violation(t, True), worst_violation(t, False)
-        if primal != primal or dual != dual:
-            return LOST
+        if not (primal < HOPELESS and dual < HOPELESS):
+            if count:
+                return LOST
+            refactorise(t, True)
+            continue
         if count >= STRICT_ROUNDS or run.waived > 0:
             allowed = min(max(allowed * WIDENING, run.waived), WIDEST)
         has_ray |= outcome == UNBOUNDED

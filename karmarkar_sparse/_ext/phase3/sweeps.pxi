@@ -40,7 +40,7 @@ cdef inline index_t settle(Sweep* sweep, const Lines* lines, const double* inver
     cdef double* x = sweep.x
     cdef double solved = x[s] if inverse_pivot == NULL else x[s] * inverse_pivot[s]
     x[s] = 0
-    if fabs(solved) <= sweep.negligible:
+    if not fabs(solved) > sweep.negligible:  # a dead slot that overflowed gives NaN
         return 0
     push(out, s, solved)
     cdef index_t q, count = lines.line[s].count

@@ -44,6 +44,7 @@ cdef class Tableau:
     cdef Breakpoint* breakpoints
     cdef Shortlist shortlist
     cdef uint64_t random_state
+    cdef offset_t exchanges
     cdef readonly offset_t face_moves, primal_moves, dual_moves, pivots
 
     def __init__(self, lp, Watch watch not None, double tolerance):
@@ -92,6 +93,12 @@ cdef class Tableau:
         return codes if basics == self.m else None
 
 
+cdef inline double random_share(Tableau t) noexcept nogil:
+    """In [1, 2), from Knuth's 64-bit linear congruential generator."""
+    t.random_state = t.random_state * 6364136223846793005ULL + 1442695040888963407ULL
+    return 1 + <double>(t.random_state >> 11) / 9007199254740992.0
+
+
 cdef void remove_shifts(Tableau t) noexcept nogil:
     cdef index_t k
     for k in range(t.n):
@@ -133,15 +140,24 @@ cdef inline double sign_violation(Tableau t, index_t k) noexcept nogil:
     return fabs(t.dual[k]) if t.status[k] == FREE else 0
 
 
-cdef int factorise_candidates(Tableau t, index_t count, double least_pivot) except -1 nogil:
-    """Candidates that are left out become FREE where they stand, and logicals fill their places."""
+cdef void adopt_basis(Tableau t, index_t count) noexcept nogil:
+    """After factorising the candidates: those left out become FREE where they stand."""
     cdef index_t c, s
-    t.factor.factorise(t.candidates, count, least_pivot)
     for c in range(count):
         t.status[t.candidates[c]] = FREE
     for s in range(t.m):
         t.status[t.factor.variable[s]] = BASIC
-    return 0
+
+
+cdef index_t renew_factor(Tableau t, bint wary=False) except -1 nogil:
+    """Factorise the variables marked BASIC, and count them."""
+    cdef index_t count = list_basics(t)
+    if wary:
+        t.factor.factorise_warily(t.candidates, count, SINGULAR_PIVOT)
+    else:
+        t.factor.factorise(t.candidates, count, SINGULAR_PIVOT)
+    adopt_basis(t, count)
+    return count
 
 
 cdef index_t list_basics(Tableau t) noexcept nogil:
@@ -152,10 +168,9 @@ cdef index_t list_basics(Tableau t) noexcept nogil:
     return count
 
 
-cdef int refactorise(Tableau t) except -1 nogil:
-    """Factorise the variables marked BASIC. Those that depend on the others go to their nearer bounds."""
-    cdef index_t c, k, count = list_basics(t)
-    factorise_candidates(t, count, SINGULAR_PIVOT)
+cdef int refactorise(Tableau t, bint wary=False) except -1 nogil:
+    """Renew the factors. Basic variables that depend on the others go to their nearer bounds."""
+    cdef index_t c, k, count = renew_factor(t, wary)
     for c in range(count):
         k = t.candidates[c]
         if t.status[k] == FREE:
@@ -172,6 +187,7 @@ cdef inline bint is_trustworthy(Tableau t, double pivot) noexcept nogil:
 
 cdef inline int exchange(Tableau t, index_t leaving, code_t side, index_t entering, double pivot) except -1 nogil:
     t.factor.replace(leaving, entering, pivot)
+    t.exchanges += 1
     rest_at(t, leaving, side)
     t.status[entering] = BASIC
     t.dual[entering] = 0
@@ -180,12 +196,16 @@ cdef inline int exchange(Tableau t, index_t leaving, code_t side, index_t enteri
     return 0
 
 
-cdef inline void move_primal(Tableau t, index_t k, double step) noexcept nogil:
-    """Move nonbasic k, whose column is in `column`."""
+cdef inline void move_basics(Tableau t, double step) noexcept nogil:
     cdef index_t q
-    t.value[k] += step
     for q in range(t.column.count):
         t.value[t.column.index[q]] -= step * t.column.value[q]
+
+
+cdef inline void move_primal(Tableau t, index_t k, double step) noexcept nogil:
+    """Move nonbasic k, whose column is in `column`."""
+    t.value[k] += step
+    move_basics(t, step)
 
 
 cdef inline void move_dual(Tableau t, index_t k, double step) noexcept nogil:
