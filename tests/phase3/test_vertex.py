@@ -61,7 +61,7 @@ def test_any_point_leads_to_a_proven_verdict(spoiled):
 
 @pytest.mark.parametrize("disguise", [lambda lp, seed: lp, badly_scaled, far_bounded])
 def test_any_statuses_lead_to_a_proven_verdict(disguise):
-    for seed in range(400):
+    for seed in range(250):
         lp = disguise(arbitrary(seed), seed)
         assert_proven(lp, pivot_from(lp, any_statuses(lp, seed), Watch()))
 

@@ -9,7 +9,7 @@ cdef double DOUBTFUL_PIVOT = 1e-6  # taken only when no other variable is left t
 cdef double SHUNNED = 1e30  # more than this is the weight of a variable that waits for that
 cdef int DEGENERATE_STREAK = 20
 cdef double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.1, LEAST_PERTURBATION = 4  # the last in tolerances
-cdef double HOPELESS = 1e30  # a violation, in tolerances, that only an all but singular basis gives
+cdef double HOPELESS = 1e50  # a value or reduced cost that only an all but singular basis gives
 cdef int ROUNDS = 40
 cdef int CARELESS_ROUNDS = 3  # the dual method, the primal and the dual again are all that exact arithmetic needs
 cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and the tolerance widens
@@ -68,14 +68,14 @@ cdef inline index_t price(Tableau t, bint of_bounds) noexcept nogil:
 
 
 cdef double worst_violation(Tableau t, bint of_bounds) noexcept nogil:
-    """In tolerances; NaN if a value is not a number."""
+    """In tolerances; infinite if a number is out of all proportion."""
     cdef double worst = 0, amount
     cdef index_t k
     for k in range(t.total):
+        if not fabs(t.value[k]) + fabs(t.dual[k]) < HOPELESS:
+            return INFINITY
         amount = violation(t, k, of_bounds)
-        if not amount <= worst * t.slack[k]:
-            if amount != amount:
-                return amount
+        if amount > worst * t.slack[k]:
             worst = amount / t.slack[k]
     return worst
 
@@ -131,7 +131,7 @@ cdef int optimise(Tableau t, offset_t pivot_limit) except -1 nogil:
         if outcome == INFEASIBLE or outcome == PIVOT_LIMIT or outcome == LOST:
             return outcome
         primal, dual = worst_violation(t, True), worst_violation(t, False)
-        if not (primal < HOPELESS and dual < HOPELESS):
+        if primal == INFINITY:
             if count:
                 return LOST
             refactorise(t, True)
