@@ -11,6 +11,7 @@ import numpy as np
 from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.check import measure_solution
+from karmarkar_sparse.linalg.backends import require_back_end
 from karmarkar_sparse.linalg.blas_threads import serial_blas
 from karmarkar_sparse.lp import LinearProgram, Solution
 from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, DEFAULT_TOLERANCE, Callback, Options
@@ -79,6 +80,7 @@ def solve_with(
     problem: Problem, options: Options, reporter: Reporter, on_poll: Callable[[], object] | None = None
 ) -> Result:
     """`on_poll` is called about ten times a second, and stops the solve by raising KeyboardInterrupt."""
+    require_back_end(options.linear_solver)
     # Overflow on extreme data needs no warning: whatever it spoils fails the check.
     with closing(Run(options, reporter)) as run, np.errstate(all="ignore"):
         run.watch.on_poll = on_poll

@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -108,6 +109,13 @@ def test_crossed_bounds_are_named(changes, named):
 def test_a_bad_option_is_named(option):
     with pytest.raises(ValueError, match=f"^{next(iter(option))} must be"):
         ks.solve(PAPER, **option)
+
+
+def test_a_missing_cholmod_is_named_even_if_presolve_would_finish(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sksparse", None)
+    monkeypatch.delitem(sys.modules, "karmarkar_sparse.linalg.cholmod", raising=False)
+    with pytest.raises(ImportError, match="pip install"):
+        ks.solve(ks.Problem([1], [[1]], 1), linear_solver="cholmod")
 
 
 def test_the_record_of_a_solve(capsys):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from karmarkar_sparse.cli.streams import printable
-from karmarkar_sparse.io.target import _replacing
+from karmarkar_sparse.io.target import replacing
 from karmarkar_sparse.result import Result
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def check(path: str) -> None:
 
 def save(result: Result, name: str, path: str) -> None:
     figure = draw(result, name)
-    with _replacing(path) as file:
+    with replacing(path) as file:
         figure.savefig(file, format=PurePath(path).suffix[1:].lower(), dpi=130)
 
 

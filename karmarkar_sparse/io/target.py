@@ -18,7 +18,7 @@ def write_lines(lines: Iterable[str], file: File) -> None:
     """Write UTF-8 with LF line ends. A file that came open is written as it is, and stays open."""
     if isinstance(file, str | os.PathLike):
         path = os.fsdecode(file)
-        with _replacing(path) as raw, _compressing(raw, path) as packed:
+        with replacing(path) as raw, _compressing(raw, path) as packed:
             _send(lines, packed)
     elif hasattr(file, "write"):
         _send(lines, file)
@@ -53,7 +53,7 @@ def _compressing(raw: IO[bytes], path: str) -> AbstractContextManager[Any]:
 
 
 @contextmanager
-def _replacing(path: str) -> Iterator[IO[bytes]]:
+def replacing(path: str) -> Iterator[IO[bytes]]:
     """A new file beside the target, which takes its place and its permissions once it is whole."""
     exists = os.path.exists(path)
     if exists and not os.path.isfile(path):  # a pipe or a device cannot be replaced

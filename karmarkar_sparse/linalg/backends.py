@@ -1,5 +1,6 @@
 """Making a factor for an analysed pattern, with the back end asked for."""
 
+from importlib import import_module
 from importlib.util import find_spec
 
 from karmarkar_sparse._ext.linalg.factor import Factor
@@ -26,6 +27,12 @@ def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team 
     factor = NativeFactor(shared_symbolic(analysis, threads), signs, threads)
     cover_new_libraries()
     return factor
+
+
+def require_back_end(linear_solver: str) -> None:
+    """Say that CHOLMOD is missing at once, and also for a problem that presolve would finish."""
+    if linear_solver == "cholmod":
+        import_module("karmarkar_sparse.linalg.cholmod")
 
 
 def cholmod_would_win(analysis: Analysis, signs: Codes, threads: int) -> bool:
