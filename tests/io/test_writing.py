@@ -129,13 +129,14 @@ def test_any_names_give_a_file_that_reads_back(format, tmp_path):
         assert again.col_names.index(name) == again.row_names.index(name) == AWKWARD_NAMES.index(name)
 
 
-@both_formats
 @pytest.mark.parametrize("name", public.references("netlib"))
-def test_netlib_survives(name, format):
+def test_netlib_survives(name):
     problem = ks.read(public.path("netlib", name))
-    with warnings.catch_warnings(record=True) as renamings:
-        warnings.simplefilter("always")
-        assert_same(round_trip(problem, format), problem, names=not renamings)
+    for format in ("mps", "lp"):
+        with warnings.catch_warnings(record=True) as renamings:
+            warnings.simplefilter("always")
+            again = round_trip(problem, format)
+        assert_same(again, problem, names=not renamings)
 
 
 @both_formats
