@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import karmarkar_sparse as ks
@@ -41,3 +41,13 @@ def test_verdict_and_objective_survive_a_restatement(problem, change, seed, opti
     assert second.status == first.status
     expected = -first.objective if change == "negated" else first.objective
     assert second.objective == pytest.approx(expected, rel=2e-6, abs=2e-6, nan_ok=True)
+
+
+@given(PROBLEMS, SEEDS, OPTIONS)
+@settings(max_examples=300)
+@pytest.mark.filterwarnings("error")
+def test_entries_near_overflow_give_a_result_and_no_warning(problem, seed, options):
+    problem.A.data *= 10.0 ** np.random.default_rng(seed).choice([0, 0, 0, 0, 30, 150, 300, -150, -320], problem.A.nnz)
+    result = ks.solve(problem, **options)
+    assert result.status.is_verdict or result.status == "numerical_error"
+    assert result.status != "optimal" or max(result.residuals) <= 1e-6

@@ -111,3 +111,11 @@ def test_the_projective_potential_falls_at_every_step():
     result = ks.solve(problems.transport(40), method="projective")
     assert result.iterations > 5
     assert (np.diff([step.potential for step in result.history]) < -0.2).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_projective_step_does_not_follow_noise_when_one_side_is_determined(seed):
+    problem = problems.rescaled(problems.small(seed, 6, seed % 3), np.random.default_rng(seed), 3)
+    result = ks.solve(problem, "projective", presolve=False, vertex=False)
+    assert result.status == "optimal"
+    assert result.stats.factorisations == 2 * result.iterations + 1, "it had to start again"

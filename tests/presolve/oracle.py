@@ -34,7 +34,7 @@ def sparse(lp):
 def run_highs(lp, **options):
     highs, model, n = highspy.Highs(), highspy.HighsLp(), lp.matrix.cols
     tight = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9, "small_matrix_value": 1e-12}
-    for name, value in ({"output_flag": False, "presolve": "off", "threads": 1} | tight | options).items():
+    for name, value in ({"output_flag": False, "presolve": "off"} | tight | options).items():
         highs.setOptionValue(name, value)
     model.num_row_, model.num_col_, model.col_cost_, model.offset_ = lp.matrix.rows, n, lp.cost, lp.offset
     model.col_lower_, model.row_lower_ = lp.lower[:n], lp.lower[n:]

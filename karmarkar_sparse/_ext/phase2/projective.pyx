@@ -31,8 +31,9 @@ cdef enum:
 
 # The line search goes at most this share of the way to the boundary.
 cdef double BOUNDARY_SHARE = 0.99
-# A direction with less than this share of its length outside the span of the earlier ones is rounding noise.
-cdef double INDEPENDENT_SHARE = 1e-13
+# The entries of a direction are of order 1. If less than this is left of them outside the span of the earlier ones,
+# it is rounding noise, which does not lie in the null space.
+cdef double NOISE = 1e-9
 
 cdef struct Block:
     double* diagonal
@@ -205,7 +206,7 @@ cdef class ProjectiveStep:
                 after = sqrt(dot(vector, vector, normed))
                 if after > 0.01 * before:
                     break
-            set_multiple(vector, 1 / after if after > INDEPENDENT_SHARE * before else 0, vector, width)
+            set_multiple(vector, 1 / after if after > NOISE * sqrt(normed) else 0, vector, width)
             add_multiple(self.direction, -vector[normed - 1], vector, width)
 
     cdef double search(self) noexcept nogil:
