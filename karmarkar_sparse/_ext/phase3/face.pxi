@@ -8,7 +8,7 @@
 
 cdef double WILD = 1e20  # a coordinate this large says nothing of the optimum
 cdef int MOST_SHIFT = 14  # of the dividing weight from 1, in powers of two: a few stray weights must not decide it
-cdef double WORTH_PROJECTING = 1e-7  # smaller relative residuals were not seen to cost pivots
+cdef double WORTH_PROJECTING = 1e-5  # smaller relative residuals were not seen to cost pivots
 
 
 cdef inline double tamed(double number) noexcept nogil:

@@ -119,8 +119,7 @@ cdef class Factor:
         return 0
 
     cdef int factorise_warily(self, const index_t* candidates, index_t count, double least_pivot) except -1 nogil:
-        """The same, but leave out what would make the inverse huge."""
-        self.tighten()
+        """The same, but leave out what would make U's inverse huge."""
         self.elimination.wary = True
         self.factorise(candidates, count, least_pivot)
         self.elimination.wary = False

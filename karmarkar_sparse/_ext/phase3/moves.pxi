@@ -5,9 +5,9 @@
 # along its column. If another variable blocks the move, the two change places. Either way there is
 # one variable fewer to move, so nothing can cycle, and complementarity is kept throughout.
 
-cdef double CHOICE_PIVOT = 1e-4  # a column that adds less is left out; a move brings it in if it is needed
+cdef double CHOICE_PIVOT = 1e-2  # a column that adds less is left out; a move brings it in if it is needed
 cdef double MOVE_PIVOT = 1e-5  # smaller entries block no move: the little they break is left to the clean-up
-cdef double HUGE_INVERSE = 1e9  # a first basis that magnifies more is chosen again
+cdef double HUGE_INVERSE = 1e12  # a first basis that magnifies more is chosen again
 cdef double FAR = 1e6  # times a variable's own size: a move so long would cost the others their digits
 cdef enum:
     EXPONENTS = 256  # weights are told apart from 2⁻¹²⁸ to 2¹²⁷
@@ -43,6 +43,8 @@ cdef int choose_first_basis(Tableau t, const double* weight) except -1 nogil:
     t.factor.factorise(t.candidates, count, CHOICE_PIVOT)
     if (count > t.m or t.factor.elimination.rank < t.m) and has_huge_inverse(t):  # else there was no choice
         t.factor.factorise_warily(t.candidates, count, CHOICE_PIVOT)
+        if has_huge_inverse(t) and t.factor.tighten():  # then it is L's
+            t.factor.factorise_warily(t.candidates, count, CHOICE_PIVOT)
     adopt_basis(t, count)
     for k in range(t.total):
         if t.status[k] == BASIC:

@@ -153,6 +153,7 @@ cdef index_t renew_factor(Tableau t, bint wary=False) except -1 nogil:
     """Factorise the variables marked BASIC, and count them."""
     cdef index_t count = list_basics(t)
     if wary:
+        t.factor.tighten()
         t.factor.factorise_warily(t.candidates, count, SINGULAR_PIVOT)
     else:
         t.factor.factorise(t.candidates, count, SINGULAR_PIVOT)
