@@ -16,7 +16,7 @@ from karmarkar_sparse.options import Options
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.search import Search
 from karmarkar_sparse.phase3.vertex import purify
-from karmarkar_sparse.phases import HAND_OVER, STRATEGIES
+from karmarkar_sparse.phases import STRATEGIES
 from karmarkar_sparse.presolve.reduce import presolve
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
@@ -51,7 +51,7 @@ class Stages:
     def phase2(self) -> Search:
         strategy = STRATEGIES[self._run.options.method][0]
         with serial_blas():
-            search = Search(self.embedding, self.plan, strategy, HAND_OVER, self._run, 1.0)
+            search = Search(self.embedding, self.plan, strategy, self._run, 1.0)
             next(search.signs(), None)
         return search
 

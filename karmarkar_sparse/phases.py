@@ -19,8 +19,6 @@ from karmarkar_sparse.phase3.vertex import Vertex, purify
 from karmarkar_sparse.run import Run
 from karmarkar_sparse.status import Status
 
-# Phase III gets the point at this accuracy: from here, purification is quicker than further steps.
-HAND_OVER = 1e-6
 STRATEGIES = {
     "auto": (
         Strategy("primal-dual", LIGHT_REGULARISATION),
@@ -47,10 +45,9 @@ def three_phases(lp: LinearProgram, run: Run, objective_factor: float) -> Iterat
     plan = plan_systems(embedding.columns, embedding.rows, run.watch, run.team)
     if plan is None:
         return
-    tolerance = max(HAND_OVER, run.options.tolerance) if run.options.vertex else run.options.tolerance
     strategies = STRATEGIES[run.options.method]
     for strategy in strategies:
-        search = Search(embedding, plan, strategy, tolerance, run, objective_factor)
+        search = Search(embedding, plan, strategy, run, objective_factor)
         finishing = False
         try:
             yield from _claims_of(search, lp, run)

@@ -13,10 +13,15 @@ from karmarkar_sparse._ext.phase2.termination import Sign, Termination
 from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.interior import InteriorPoint
 from karmarkar_sparse.linalg.newton import SystemPlan
+from karmarkar_sparse.options import Options
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.result import Step
 from karmarkar_sparse.run import Run
 
+# Phase III gets the point at this accuracy, or at the looser one once the steps converge fast. From there,
+# purification is quicker than further steps; from a point that still crawls, it needs many pivots.
+HAND_OVER = 1e-7
+EARLY_HAND_OVER = 1e-5
 # Below this much work in a factorisation, a second thread costs the projective step more than it saves.
 SIDE_BY_SIDE_ENTRIES = 5_000
 # One more corrector is tried each time a factorisation's flops pass this multiple of a solve's, doubled and doubled.
@@ -38,7 +43,6 @@ class Search:
         embedding: Embedding,
         plan: SystemPlan,
         strategy: Strategy,
-        tolerance: float,
         run: Run,
         objective_factor: float,
     ) -> None:
@@ -53,7 +57,7 @@ class Search:
         else:
             self._step = PrimalDualStep(self._iterate, self._systems[0], _correctors(embedding, plan))
         self._best = self._iterate.point.copy()
-        self.termination = Termination(tolerance)
+        self.termination = Termination(*_targets(run.options))
         self.at_best = True
         stats = run.stats
         stats.method, stats.linear_solver, stats.linear_system = (
@@ -111,6 +115,12 @@ class Search:
         """See `LastFactorisation`."""
         dx, dy = self._systems[0].solve_one(self._embedding.gradient(f), np.ascontiguousarray(g), self._run.team)
         return self._embedding.direction(dx), dy
+
+
+def _targets(options: Options) -> tuple[float, float]:
+    if options.vertex:
+        return max(HAND_OVER, options.tolerance), EARLY_HAND_OVER
+    return options.tolerance, 0.0
 
 
 def _correctors(embedding: Embedding, plan: SystemPlan) -> int:

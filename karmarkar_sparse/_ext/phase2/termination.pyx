@@ -12,6 +12,8 @@ from karmarkar_sparse._ext.phase2.iterate cimport Iterate
 # A ray is first offered at this estimated error. Each answer offered must be this much better than the last.
 cdef double RAY_ERROR = 1e-7
 cdef double TIGHTENING = 0.1
+# A step that cuts the error to this share is a leap: it has told the basic variables from the rest.
+cdef double LEAP = 0.03
 # An error has improved when it falls to this share, unless it was at the level of rounding already.
 cdef double IMPROVEMENT = 0.7
 cdef double ERROR_FLOOR = 1e-16
@@ -36,11 +38,13 @@ class Sign(Enum):
 
 cdef class Termination:
     cdef double[KINDS] errors, targets, milestones
-    cdef double best_error, theta_when_improved, theta_when_halved
+    cdef double after_leap, best_error, theta_when_improved, theta_when_halved
     cdef long steps, improved_at, halved_at
     cdef readonly bint stalled
 
-    def __init__(self, double tolerance):
+    def __init__(self, double tolerance, double after_leap):
+        """The first optimum is offered at an error of `tolerance`, or already at `after_leap` if a leap led there."""
+        self.after_leap = after_leap
         self.targets = [tolerance, RAY_ERROR, RAY_ERROR]
         self.milestones = [INFINITY, INFINITY, INFINITY]
         self.best_error = self.theta_when_improved = self.theta_when_halved = INFINITY
@@ -60,6 +64,8 @@ cdef class Termination:
         self.watch_progress(it.simplex_theta())
         if self.errors[0] >= self.best_error:
             return False
+        if self.errors[0] <= min(self.after_leap, LEAP * self.best_error):
+            self.targets[0] = max(self.errors[0], self.targets[0])
         self.best_error = self.errors[0]
         return True
 
@@ -70,6 +76,7 @@ cdef class Termination:
         for kind in range(KINDS):
             if self.errors[kind] <= self.targets[kind]:
                 self.targets[kind] = TIGHTENING * self.errors[kind] if self.errors[kind] else -1
+                self.after_leap = 0
                 signs.append(Sign(kind))
         return signs
 
