@@ -54,14 +54,14 @@ def assert_optimal(problem, x, row_duals, tolerance):
     assert abs(duals[~stray]) @ distance <= tolerance * (1 + abs(problem.c @ x + problem.offset)) + rounding
 
 
-def assert_vertex(problem, x, statuses):
+def assert_vertex(problem, x, statuses, tolerance=VERTEX_TOLERANCE):
     rows = problem.shape[0]
     lower, upper = bounds(problem)
     values, sizes = values_and_sizes(problem, x)
     basic = statuses == ks.BasisStatus.BASIC
     places = np.select([statuses == ks.BasisStatus.AT_LOWER, statuses == ks.BasisStatus.AT_UPPER], [lower, upper])
     assert basic.sum() == rows
-    assert (abs(values - places) <= VERTEX_TOLERANCE * sizes)[~basic].all()
+    assert (abs(values - places) <= tolerance * sizes)[~basic].all()
     assert (np.isinf(lower) & np.isinf(upper))[statuses == ks.BasisStatus.FREE].all()
     if rows:
         splu(sp.csc_matrix(sp.hstack([problem.A, -sp.identity(rows)], format="csc")[:, np.flatnonzero(basic)]))

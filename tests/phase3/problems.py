@@ -1,30 +1,10 @@
 """Seeded linear programs, and what HiGHS says of them."""
 
-import highspy
 import numpy as np
-import scipy.sparse as sp
 
 from karmarkar_sparse.interior import InteriorPoint
-from karmarkar_sparse.lp import LinearProgram, Matrix
-
-
-def as_matrix(entries):
-    a = sp.csc_array(entries, dtype=float)
-    a.eliminate_zeros()
-    a.sort_indices()
-    return Matrix(*a.shape, a.indptr.astype(np.int64), a.indices.astype(np.int32), a.data)
-
-
-def as_sparse(matrix):
-    return sp.csc_array((matrix.value, matrix.row, matrix.start), shape=(matrix.rows, matrix.cols))
-
-
-def with_logicals(matrix):
-    return sp.hstack([as_sparse(matrix), -sp.eye_array(matrix.rows)], format="csc")
-
-
-def program(entries, cost, lower, upper):
-    return LinearProgram(as_matrix(entries), *(np.array(vector, float) for vector in (cost, lower, upper)))
+from karmarkar_sparse.lp import LinearProgram
+from tests.programs import as_sparse, load_highs, program
 
 
 def solvable(seed, rows=None, cols=None, density=None):
@@ -70,15 +50,7 @@ def far_bounded(lp, seed):
 def interior_point(lp):
     """HiGHS's interior optimum, without crossover."""
     m, n = lp.matrix.rows, lp.matrix.cols
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_, model.col_cost_ = m, n, lp.cost
-    model.col_lower_, model.col_upper_ = lp.lower[:n], lp.upper[:n]
-    model.row_lower_, model.row_upper_ = lp.lower[n:], lp.upper[n:]
-    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = lp.matrix[2:]
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, "solver": "ipx", "run_crossover": "off", "presolve": "off"}.items():
-        highs.setOptionValue(name, value)
-    highs.passModel(model)
+    highs = load_highs(lp, solver="ipx", run_crossover="off")
     highs.run()
     solution = highs.getSolution()
     x, y = (

@@ -4,8 +4,8 @@ import pytest
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.interior import InteriorPoint
 from karmarkar_sparse.phase3.vertex import purify
-from tests.phase3.problems import program, with_logicals
 from tests.phase3.proofs import assert_proven
+from tests.programs import program, with_logicals
 
 
 class DenseFactorisation:

@@ -4,7 +4,7 @@ import scipy.sparse as sp
 
 from karmarkar_sparse._ext.phase3.lu import Factor, Stopped
 from karmarkar_sparse._ext.runtime.watch import Watch
-from tests.phase3.problems import as_matrix, with_logicals
+from tests.programs import as_matrix, with_logicals
 
 # Sparse throughout; over several regions of the bitmap; with a dense tail; dense from the start.
 SHAPES = [(1, 1.0), (7, 0.4), (150, 0.015), (3000, 0.0004), (260, 0.03), (70, 0.9)]

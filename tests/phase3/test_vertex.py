@@ -11,8 +11,10 @@ from karmarkar_sparse.phase3.vertex import pivot_from, purify, purify_primal
 from karmarkar_sparse.problem import to_linear_program
 from karmarkar_sparse.status import BasisStatus, Status
 from tests import public
-from tests.phase3.problems import arbitrary, badly_scaled, far_bounded, interior_point, program, solvable
-from tests.phase3.proofs import assert_improving, assert_proven, assert_vertex
+from tests.phase3.problems import arbitrary, badly_scaled, far_bounded, interior_point, solvable
+from tests.phase3.proofs import assert_proven, assert_vertex
+from tests.programs import as_problem, program
+from tests.proofs import assert_improving
 
 INF = np.inf
 
@@ -143,7 +145,7 @@ def test_primal_purification_reaches_a_vertex_that_is_no_worse():
         verdicts.add(vertex.status)
         assert vertex.counts.cleanup_pivots == 0
         if vertex.status == Status.UNBOUNDED:
-            assert_improving(lp, vertex.ray)
+            assert_improving(as_problem(lp), vertex.ray)
         else:
             assert_vertex(lp, vertex.solution)
             assert lp.cost @ vertex.solution.x <= lp.cost @ x + 1e-9

@@ -1,9 +1,8 @@
-"""Small random LPs, rich in ties, parallels and every kind of bound, and two transformations of any LP."""
+"""Small random LPs, rich in ties, parallels and every kind of bound."""
 
 import numpy as np
-import scipy.sparse as sp
 
-from tests.presolve.oracle import make_lp, sparse
+from tests.programs import program
 
 
 def random_matrix(rng):
@@ -36,22 +35,4 @@ def random_lp(seed):
         cost = rng.integers(-2, 3, n) * (rng.random(n) < 0.6)
     scale = rng.uniform(0.2, 5, n + m) if rng.random() < 0.5 else np.ones(n + m)
     A = scale[n:, None] * A / scale[:n]
-    return make_lp(A, cost / scale[:n], scale * (values - below), scale * (values + above), 1.5)
-
-
-def shuffled(lp, seed):
-    rng = np.random.default_rng(seed)
-    rows, cols = rng.permutation(lp.matrix.rows), rng.permutation(lp.matrix.cols)
-    order = np.r_[cols, lp.matrix.cols + rows]
-    return make_lp(sparse(lp)[rows][:, cols], lp.cost[cols], lp.lower[order], lp.upper[order], lp.offset)
-
-
-def dual_of(lp):
-    """One multiplier for each finite bound, and a free one for each fixed variable."""
-    fixed = lp.lower == lp.upper
-    low, high = np.isfinite(lp.lower), np.isfinite(lp.upper) & ~fixed
-    normals = sp.hstack([sp.identity(lp.matrix.cols), sparse(lp).T], format="csc")
-    A = sp.hstack([normals[:, low], -normals[:, high]])
-    lower = np.r_[np.where(fixed[low], -np.inf, 0), np.zeros(high.sum()), lp.cost]
-    upper = np.r_[np.full(A.shape[1], np.inf), lp.cost]
-    return make_lp(A, np.r_[-lp.lower[low], lp.upper[high]], lower, upper, -lp.offset)
+    return program(A, cost / scale[:n], scale * (values - below), scale * (values + above), 1.5)

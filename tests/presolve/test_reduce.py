@@ -13,8 +13,10 @@ from karmarkar_sparse.presolve.reduce import Finding, presolve
 from karmarkar_sparse.problem import to_linear_program
 from karmarkar_sparse.status import BasisStatus
 from tests import public
-from tests.presolve.generate import dual_of, random_lp, shuffled
-from tests.presolve.oracle import MODEL, check_round_trip, errors, make_lp, run_highs, solution_of
+from tests.presolve.generate import random_lp
+from tests.presolve.oracle import MODEL, check_round_trip, errors, run_highs, solution_of
+from tests.problems import dual_of, shuffled
+from tests.programs import program
 
 
 def read(collection, name):
@@ -28,10 +30,12 @@ def test_random_problems_come_back_proved():
 
 @pytest.mark.parametrize("name", ["agg", "beaconfd", "boeing2", "bore3d", "capri", "finnis", "recipe", "vtpbase"])
 @pytest.mark.parametrize(
-    "form", [lambda lp: lp, lambda lp: shuffled(lp, 1), dual_of], ids=["as is", "shuffled", "dual"]
+    "form",
+    [ks.Problem.copy, lambda problem: shuffled(problem, np.random.default_rng(1)), dual_of],
+    ids=["as is", "shuffled", "dual"],
 )
 def test_netlib_comes_back_proved(name, form):
-    assert check_round_trip(form(read("netlib", name))) == "optimal"
+    assert check_round_trip(to_linear_program(form(ks.read(public.path("netlib", name))))) == "optimal"
 
 
 @pytest.mark.parametrize("name", ["bgdbg1", "box1", "galenet", "itest6", "mondou2", "reactor", "woodinfe"])
@@ -77,7 +81,7 @@ def test_a_solution_of_another_size_is_refused():
 def test_a_stop_at_any_moment_leaves_an_equivalent_problem():
     n = 1000
     chain = sp.eye_array(n - 1, n) - sp.eye_array(n - 1, n, k=1)
-    lp = make_lp(chain, np.ones(n), np.zeros(2 * n - 1), np.r_[np.ones(n), np.zeros(n - 1)])
+    lp = program(chain, np.ones(n), np.zeros(2 * n - 1), np.r_[np.ones(n), np.zeros(n - 1)])
     stopped = Watch()
     stopped.interrupt()
     assert presolve(lp, stopped).lp.matrix.rows == n - 1
@@ -87,6 +91,6 @@ def test_a_stop_at_any_moment_leaves_an_equivalent_problem():
 
 @pytest.mark.parametrize(("rows", "cols"), [(0, 0), (0, 3), (3, 0), (2, 2)])
 def test_a_problem_without_entries_vanishes(rows, cols):
-    lp = make_lp(np.zeros((rows, cols)), np.ones(cols), -np.ones(rows + cols), np.ones(rows + cols))
+    lp = program(np.zeros((rows, cols)), np.ones(cols), -np.ones(rows + cols), np.ones(rows + cols))
     assert presolve(lp, Watch()).lp.offset == -cols
     assert check_round_trip(lp) == "optimal"

@@ -7,7 +7,8 @@ import scipy.sparse as sp
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.lp import Solution
 from karmarkar_sparse.presolve.reduce import Finding, presolve
-from tests.presolve.oracle import check_round_trip, make_lp
+from tests.presolve.oracle import check_round_trip
+from tests.programs import program
 
 INF = np.inf
 CORE = np.array([[1.0, 2, 3, 1], [3, 1, 2, 5], [2, 5, 1, 3]])
@@ -20,7 +21,7 @@ def extended(columns=(), rows=()):
     cost = [1, -2, 3, -1] + [column[1] for column in columns]
     lower = [0] * 4 + [column[2] for column in columns] + [5] * 3 + [row[1] for row in rows]
     upper = [2] * 4 + [column[3] for column in columns] + [12] * 3 + [row[2] for row in rows]
-    return make_lp(A, cost, lower, upper)
+    return program(A, cost, lower, upper)
 
 
 NEW = [1, -1, 2]
@@ -91,19 +92,19 @@ def test_a_ray_is_found(columns):
 @pytest.mark.parametrize(("third", "rows_left"), [(1 / 3, 0), (0.333333333333, 0), (0.3333333, 1)])
 def test_a_small_violation_is_accepted_or_left_to_the_solver(third, rows_left):
     bounds = [third, third, third, 1]
-    presolved = presolve(make_lp([[1, 1, 1]], [1, 1, 1], bounds, bounds), Watch())
+    presolved = presolve(program([[1, 1, 1]], [1, 1, 1], bounds, bounds), Watch())
     assert (presolved.finding, presolved.lp.matrix.rows) == (Finding.REDUCED, rows_left)
 
 
 def test_a_violation_that_is_small_beside_the_original_terms_is_no_finding():
     # x + y = 1e9 with y = 1e9 − 1 gives x = 1, against x + z ≤ 0.5.
-    lp = make_lp([[1, 1, 0], [1, 0, 1]], [1, 1, 1], [0, 1e9 - 1, 0, 1e9, -INF], [INF, 1e9 - 1, 1, 1e9, 0.5])
+    lp = program([[1, 1, 0], [1, 0, 1]], [1, 1, 1], [0, 1e9 - 1, 0, 1e9, -INF], [INF, 1e9 - 1, 1, 1e9, 0.5])
     assert presolve(lp, Watch()).finding is Finding.REDUCED
 
 
 def test_a_huge_bound_leaves_no_rounding_in_an_activity():
     # Once the last column's bound of 1e16 is gone, the first row can reach exactly 0.7, and is forcing.
-    lp = make_lp([[1, 1, 1], [0, 0, 1]], [1, 2, 3], [0, 0, 0, 0.7, -INF], [0.1, 0.2, 1e16, INF, 0.4])
+    lp = program([[1, 1, 1], [0, 0, 1]], [1, 2, 3], [0, 0, 0, 0.7, -INF], [0.1, 0.2, 1e16, INF, 0.4])
     assert presolve(lp, Watch()).lp.matrix.cols == 0
     assert check_round_trip(lp) == "optimal"
 
@@ -118,7 +119,7 @@ def test_substitution_gives_up_where_a_long_row_crosses_a_long_column():
     # x_j = y for every j, and Σ x_j ≥ 1: each substitution has to search a row or a column of length n.
     n = 20_000
     A = sp.block_array([[sp.eye_array(n), -np.ones((n, 1))], [np.ones((1, n)), None]])
-    lp = make_lp(A, np.ones(n + 1), np.r_[np.zeros(2 * n + 1), 1], np.r_[np.ones(n + 1), np.zeros(n), INF])
+    lp = program(A, np.ones(n + 1), np.r_[np.zeros(2 * n + 1), 1], np.r_[np.ones(n + 1), np.zeros(n), INF])
     assert 0 < presolve(lp, Watch()).lp.matrix.rows < n
 
 

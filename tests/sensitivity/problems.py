@@ -1,10 +1,15 @@
 """Small problems with every kind of bound, and HiGHS's word on them."""
 
+from dataclasses import replace
+
 import highspy
 import numpy as np
-import scipy.sparse as sp
 
 import karmarkar_sparse as ks
+from karmarkar_sparse.problem import to_linear_program
+from tests import problems
+from tests.programs import load_highs
+from tests.proofs import assert_feasible
 
 
 def planted(seed, degenerate, shape=None):
@@ -31,20 +36,12 @@ def planted(seed, degenerate, shape=None):
 def rescaled(problem, seed):
     """The same problem in other units, which are powers of two so that ties stay exact."""
     rng = np.random.default_rng(seed)
-    r, s = (2.0 ** rng.integers(-8, 9, size) for size in problem.shape)
-    bounds = problem.row_lower * r, problem.row_upper * r, problem.col_lower / s, problem.col_upper / s
-    c = problem.c * s * 2.0 ** rng.integers(-12, 13)
-    return ks.Problem(c, sp.diags(r) @ problem.A @ sp.diags(s), *bounds, maximize=problem.maximize)
+    problem = problems.rescaled(problem, rng, bits=8)
+    return problems.changed(problem, c=problem.c * 2.0 ** rng.integers(-12, 13), offset=0)
 
 
 def in_highs(problem):
-    highs, A = highspy.Highs(), problem.A.tocsr()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    highs.addVars(len(problem.c), problem.col_lower, problem.col_upper)
-    highs.addRows(A.shape[0], problem.row_lower, problem.row_upper, A.nnz, A.indptr[:-1], A.indices, A.data)
-    set_costs(highs, -problem.c if problem.maximize else problem.c)
-    return highs
+    return load_highs(replace(to_linear_program(problem), offset=0.0))
 
 
 def set_costs(highs, costs):
@@ -66,7 +63,5 @@ def optimum(problem):
 
 
 def assert_optimal(problem, x, objective):
-    values, sizes = np.r_[x, problem.A @ x], 1 + np.r_[abs(x), abs(problem.A) @ abs(x)]
-    assert (values >= np.r_[problem.col_lower, problem.row_lower] - 1e-7 * sizes).all()
-    assert (values <= np.r_[problem.col_upper, problem.row_upper] + 1e-7 * sizes).all()
+    assert_feasible(problem, x, 1e-7)
     assert abs(problem.c @ x + problem.offset - objective) <= 1e-7 * (1 + abs(objective))
