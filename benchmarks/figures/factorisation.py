@@ -47,7 +47,7 @@ def _row(name: str, workers: dict[str, Worker]) -> list[str]:
     matrix = single.matrix()
     cholmod, setting = min((worker.call(_time_cholmod, matrix), setting) for setting, worker in workers.items())
     times = map(duration, (alone, native, cholmod))
-    return [name, f"{single.plan.flops:.1e}", *times, setting, f"{cholmod / native:.2f}"]
+    return [name, f"{single.plan.analysis.flops:.1e}", *times, setting, f"{cholmod / native:.2f}"]
 
 
 def _time_cholmod(matrix: Any) -> float:
