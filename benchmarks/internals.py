@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,18 @@ from karmarkar_sparse.run import Run
 
 # Barely dominant: under a heavier diagonal the fill would decay into subnormal numbers, which are slow.
 DOMINANCE = 1e-6
+
+
+class _Kept(NamedTuple):
+    """A factorisation that outlasts Phase III, so that Phase III can be timed again."""
+
+    search: Search
+
+    def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
+        return self.search.solve(f, g)
+
+    def release(self) -> None:
+        pass
 
 
 class Stages:
@@ -57,7 +69,7 @@ class Stages:
 
     def phase3(self) -> ks.Status:
         with serial_blas():
-            return purify(self.program, self.search.interior_point(), self.search, self._run.watch).status
+            return purify(self.program, self.search.interior_point(), _Kept(self.search), self._run.watch).status
 
     @cached_property
     def program(self) -> LinearProgram:

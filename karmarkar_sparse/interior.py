@@ -22,3 +22,6 @@ class LastFactorisation(Protocol):
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
         """The (dv, dy) with dv = W·(Mᵀdy − f) and M·dv = g. f and dv have n + m entries, g and dy m."""
+
+    def release(self) -> None:
+        """Phase III needs it no longer, so its memory can serve the LU."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from karmarkar_sparse._ext.linalg.newton import NewtonSystem
 from karmarkar_sparse._ext.phase2.iterate import Iterate
 from karmarkar_sparse._ext.phase2.primal_dual import PrimalDualStep
 from karmarkar_sparse._ext.phase2.projective import ProjectiveStep
@@ -39,33 +40,38 @@ class Search:
     """Steps from Mehrotra's start. `objective_factor` turns an objective into the user's, for the history."""
 
     def __init__(
-        self,
-        embedding: Embedding,
-        plan: SystemPlan,
-        strategy: Strategy,
-        run: Run,
-        objective_factor: float,
+        self, embedding: Embedding, plan: SystemPlan, strategy: Strategy, run: Run, objective_factor: float
     ) -> None:
-        self._embedding, self._run, self._objective_factor = embedding, run, objective_factor
+        self._embedding, self._plan, self._strategy = embedding, plan, strategy
+        self._run, self._objective_factor = run, objective_factor
         self._iterate = Iterate(embedding, run.team)
-        self._systems = [plan.new_system(strategy.regularisation, run.options.linear_solver, run.team)]
-        self._step: PrimalDualStep | ProjectiveStep
-        if strategy.method == "projective":
-            self._systems.append(plan.new_system(strategy.regularisation, run.options.linear_solver, run.team))
-            side_by_side = plan.analysis.nonzeros + len(embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
-            self._step = ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
-        else:
-            self._step = PrimalDualStep(self._iterate, self._systems[0], _correctors(embedding, plan))
         self._best = self._iterate.point.copy()
+        self._systems: list[NewtonSystem] = []
+        self._step: PrimalDualStep | ProjectiveStep | None = self._new_step()
         self.termination = Termination(*_targets(run.options))
-        self.at_best = True
+        self._at_best = True
         stats = run.stats
-        stats.method, stats.linear_solver, stats.linear_system = (
-            strategy.method,
-            self._systems[0].factor.name,
-            plan.name,
-        )
+        stats.method, stats.linear_system = strategy.method, plan.name
+        stats.linear_solver = self._systems[0].factor.name
         stats.factor_nonzeros, stats.factor_flops = plan.analysis.nonzeros, plan.analysis.flops
+
+    def _new_step(self) -> PrimalDualStep | ProjectiveStep:
+        plan, run, (method, regularisation) = self._plan, self._run, self._strategy
+        self._systems = [plan.new_system(regularisation, run.options.linear_solver, run.team)]
+        if method == "primal-dual":
+            return PrimalDualStep(self._iterate, self._systems[0], _correctors(self._embedding, plan))
+        self._systems.append(plan.new_system(regularisation, run.options.linear_solver, run.team))
+        side_by_side = plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
+        return ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
+
+    def release(self) -> None:
+        """Free the factors and the step's vectors. They are made anew if the search goes on."""
+        self._systems, self._step = [], None
+
+    @property
+    def has_factor(self) -> bool:
+        """Whether the last factorisation is still there, and belongs to the best point."""
+        return self._at_best and self._step is not None
 
     def signs(self) -> Iterator[Sign]:
         """Step, pausing whenever the point looks like an answer. Ends at a limit or a stall, on the best point."""
@@ -73,28 +79,30 @@ class Search:
         moved = iterate.start(self._systems[0], run.watch)
         run.stats.factorisations += 1
         while moved:
-            self.at_best = self.termination.observe(iterate)
-            if self.at_best:
+            self._at_best = self.termination.observe(iterate)
+            if self._at_best:
                 self._best[:] = iterate.point
             yield from self.termination.signs()
             if self.termination.stalled or not run.may_step():
                 break
-            moved = self._step.advance(run.watch)
-            run.stats.factorisations += len(self._systems)
-            if moved:
-                self._record()
+            moved = self._advance()
         for system in self._systems:
             system.factor.raise_pending()
-        if not self.at_best:
+        if not self._at_best:
             iterate.move_to(self._best)
 
-    def _record(self) -> None:
+    def _advance(self) -> bool:
+        self._step = self._step or self._new_step()
+        self._run.stats.factorisations += len(self._systems)
+        if moved := self._step.advance(self._run.watch):
+            self._record(self._step.length)
+        return moved
+
+    def _record(self, length: float) -> None:
         it, run, factor = self._iterate, self._run, self._objective_factor
         objectives = factor * it.primal_objective, factor * it.dual_objective
         errors = it.primal_residual, it.dual_residual, it.gap
-        run.record(
-            Step(len(run.history) + 1, *objectives, *errors, it.potential, self._step.length, run.watch.elapsed())
-        )
+        run.record(Step(len(run.history) + 1, *objectives, *errors, it.potential, length, run.watch.elapsed()))
 
     def best_point(self) -> tuple[Floats, Floats]:
         """The columns' values and y."""

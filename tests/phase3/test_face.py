@@ -8,7 +8,12 @@ from tests.phase3.proofs import assert_proven
 from tests.programs import program, with_logicals
 
 
-class DenseFactorisation:
+class Factorisation:
+    def release(self):
+        pass
+
+
+class DenseFactorisation(Factorisation):
     def __init__(self, lp, weight):
         self.columns, self.weight = with_logicals(lp.matrix).toarray(), weight
 
@@ -18,7 +23,7 @@ class DenseFactorisation:
         return self.weight * (self.columns.T @ dy - f), dy
 
 
-class BrokenFactorisation:
+class BrokenFactorisation(Factorisation):
     def __init__(self, entry):
         self.entry = entry
 

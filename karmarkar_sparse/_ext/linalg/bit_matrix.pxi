@@ -4,7 +4,7 @@
 # Degrees are exact. A row holds its own vertex, so twins have equal rows. A merged vertex keeps its bit but not its
 # row; the halo has no rows.
 
-cdef extern from "linalg/bits.h" nogil:
+cdef extern from "linalg/bit_sets.h" nogil:
     ctypedef struct Word "ks_word":
         uint64_t bits, salt
         offset_t index

@@ -55,6 +55,7 @@ def purify_point(Tableau t, point, factorisation):
         dual_error = dual_residual(t, t.dual)
     if factorisation is not None and t.m:
         move_on_face(t, factorisation, inside, dual_error)
+        factorisation.release()
     with nogil:
         for k in range(t.total):
             if sign_violation(t, k) > 0:

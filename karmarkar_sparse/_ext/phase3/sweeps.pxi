@@ -5,7 +5,7 @@
 # Once marking has cost as much as a look at every remaining slot would, the sweep does that instead.
 # A sweep moves what it solves out of `x` into a packed vector.
 
-cdef extern from "phase3/bits.h" nogil:
+cdef extern from "runtime/bits.h" nogil:
     int ks_lowest_bit(uint64_t word)
     int ks_highest_bit(uint64_t word)
 

@@ -1,7 +1,7 @@
 /* Sets of vertices as rows of bits. */
-#ifndef KS_BITS_H
-#define KS_BITS_H
-#include <stdint.h>
+#ifndef KS_BIT_SETS_H
+#define KS_BIT_SETS_H
+#include "runtime/bits.h"
 
 /* One word of a sparse set. A set's checksum is Σ bits·salt, so that adding members adds to it. */
 typedef struct { uint64_t bits, salt; int64_t index; } ks_word;
@@ -27,7 +27,6 @@ static inline int ks_count_bits(uint64_t bits) {
     }
 
 #if defined(__GNUC__) || defined(__clang__)
-#define ks_lowest_bit __builtin_ctzll
 #if defined(__x86_64__)
 static KS_UNITE(ks_unite_portable, ks_count_bits)
 static __attribute__((target("popcnt"))) KS_UNITE(ks_unite_popcnt, __builtin_popcountll)
@@ -36,7 +35,6 @@ static __attribute__((target("popcnt"))) KS_UNITE(ks_unite_popcnt, __builtin_pop
 static inline KS_UNITE(ks_unite, __builtin_popcountll)
 #endif
 #else
-static inline int ks_lowest_bit(uint64_t bits) { return ks_count_bits(~bits & (bits - 1)); }
 static inline KS_UNITE(ks_unite, ks_count_bits)
 #endif
 #endif
