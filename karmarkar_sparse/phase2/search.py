@@ -23,6 +23,8 @@ from karmarkar_sparse.run import Run
 # purification is quicker than further steps; from a point that still crawls, it needs many pivots.
 HAND_OVER = 1e-7
 EARLY_HAND_OVER = 1e-5
+# A step that costs less than this takes microseconds, and is not worth saving.
+TRIVIAL_STEP = 1000
 # Below this much work in a factorisation, a second thread costs the projective step more than it saves.
 SIDE_BY_SIDE_ENTRIES = 5_000
 # One more corrector is tried each time a factorisation's flops pass this multiple of a solve's, doubled and doubled.
@@ -48,7 +50,7 @@ class Search:
         self._best = self._iterate.point.copy()
         self._systems: list[NewtonSystem] = []
         self._step: PrimalDualStep | ProjectiveStep | None = self._new_step()
-        self.termination = Termination(*_targets(run.options))
+        self.termination = Termination(*_targets(run.options, plan))
         self._at_best = True
         stats = run.stats
         stats.method, stats.linear_system = strategy.method, plan.name
@@ -125,9 +127,9 @@ class Search:
         return self._embedding.direction(dx), dy
 
 
-def _targets(options: Options) -> tuple[float, float]:
+def _targets(options: Options, plan: SystemPlan) -> tuple[float, float]:
     if options.vertex:
-        return max(HAND_OVER, options.tolerance), EARLY_HAND_OVER
+        return max(HAND_OVER, options.tolerance), EARLY_HAND_OVER if plan.cost > TRIVIAL_STEP else 0.0
     return options.tolerance, 0.0
 
 

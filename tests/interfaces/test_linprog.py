@@ -24,7 +24,7 @@ def test_the_signature_is_scipys():
 
 
 @pytest.mark.parametrize(
-    ("seed", "kinds"), enumerate([(np.array, np.array), (sp.csr_matrix, np.array), (sp.coo_array,) * 2])
+    ("seed", "kinds"), list(enumerate([(np.array, np.array), (sp.csr_matrix, np.array), (sp.coo_array,) * 2]))
 )
 def test_every_field_agrees_with_scipy(seed, kinds):
     c, A_ub, b_ub, A_eq, b_eq, bounds = random_arguments(seed)
