@@ -22,6 +22,7 @@ from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from karmarkar_sparse.report import Reporter
 from karmarkar_sparse.run import Run
+from karmarkar_sparse.solve import solve_with
 
 # Barely dominant: under a heavier diagonal the fill would decay into subnormal numbers, which are slow.
 DOMINANCE = 1e-6
@@ -109,3 +110,11 @@ class Stages:
         values = np.full(len(row), -1.0)
         values[start[:-1]] = (np.diff(start) + np.bincount(row, minlength=self._size) - 2 + DOMINANCE) * (1 + DOMINANCE)
         return values
+
+
+def solve_watching_stages(problem: ks.Problem, on_stage: Callable[[str], object]) -> ks.Result:
+    class Watcher(Reporter):
+        def stage(self, name: str, stats: ks.Stats) -> None:
+            on_stage(name)
+
+    return solve_with(problem, Options(), Watcher())

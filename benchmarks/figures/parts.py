@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from benchmarks import machine, public
+from benchmarks.figures.delay import delay
 from benchmarks.figures.factorisation import factorisation
 from benchmarks.figures.memory import growth, memory
 from benchmarks.figures.reader import reader
@@ -26,6 +27,7 @@ PARTS = {
     "growth": Part("Growth of the generated family", growth, list(map(str, SCALES)), list),
     "reader": Part("The reader against highspy's", reader, ["pds-100"]),
     "warm": Part("Warm starts", warm, ["netlib"]),
+    "delay": Part("Delay after Ctrl-C and a time limit", delay, ["pds-100"]),
 }
 
 
