@@ -40,7 +40,7 @@ def run_render(given: argparse.Namespace) -> int:
 
 
 def run_figures(given: argparse.Namespace) -> int:
-    """Print ratios for the factorisation, threads, memory, growth, the reader and warm starts, and the delay of a stop."""
+    """Print figures for the factorisation, threads, memory, growth, the reader, warm starts and stopping."""
     for line in figures(given.parts, given.on):
         print(line, flush=True)
     return 0
