@@ -1,15 +1,12 @@
 """Passes over vectors. Reductions keep four running results, so that no step waits for the one before."""
 
-cimport cython
 from libc.math cimport fabs
 
 from karmarkar_sparse._ext.runtime.types cimport offset_t
 
 
-@cython.boundscheck(False)
 cdef inline double* data(const double[::1] vector) noexcept nogil:
-    """The first entry's address, of an empty vector too."""
-    return <double*>&vector[0]
+    return <double*>&vector[0] if vector.shape[0] else NULL
 
 
 cdef inline double dot(const double* a, const double* b, offset_t count) noexcept nogil:
