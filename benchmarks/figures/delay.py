@@ -16,6 +16,7 @@ INTO_STAGE_SECONDS = 0.3
 
 
 def delay(names: list[str]) -> Iterator[str]:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job begins with Ctrl-C ignored
     rows = (row for name in names for row in _rows(name, public.load(name)))
     yield from table(("Problem", "Ctrl-C in", "Delay", "Time limit in", "Delay"), rows)
 
