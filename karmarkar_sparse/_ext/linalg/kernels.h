@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "layout.h"
+#include "runtime/prefetch.h"
 #include "runtime/team.h"
 
 /* target[line[rows[i]] + rows[j]] -= Σₖ source[i, k]·pivot[k]·source[j, k],
@@ -66,14 +67,10 @@ typedef struct {
 #if defined(__GNUC__) || defined(__clang__)
 #define KS_TARGET(features) __attribute__((target(features)))
 #define KS_ALIGNED __attribute__((aligned(64)))
-#define KS_PREFETCH(address) __builtin_prefetch(address, 0, 2)
-#define KS_PREFETCH_TO_WRITE(address) __builtin_prefetch(address, 1, 3)
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #else
 #define KS_TARGET(features)
 #define KS_ALIGNED __declspec(align(64))
-#define KS_PREFETCH(address) ((void)0)
-#define KS_PREFETCH_TO_WRITE(address) ((void)0)
 #define INLINE static __forceinline
 #endif
 

@@ -14,6 +14,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from karmarkar_sparse._ext.runtime.team cimport fetch_add
+from karmarkar_sparse._ext.runtime.vector cimport scatter
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 include "schur_cost.pxi"
@@ -162,18 +163,3 @@ cdef void form_rows(SchurPattern pattern, Forming* forming, index_t first, index
         for p in range(pattern.start_view[i] + 1, pattern.start_view[i + 1]):
             forming.values[p] = sums[pattern.row_view[p]]
             sums[pattern.row_view[p]] = 0
-
-
-cdef inline void scatter(double* sums, double factor, const index_t* index, const double* value,
-                         offset_t count) noexcept nogil:
-    """The indices differ, which the compiler cannot know: so four sums are read before any is written."""
-    cdef offset_t k = 0, i0, i1, i2, i3
-    while k + 4 <= count:
-        i0, i1, i2, i3 = index[k], index[k + 1], index[k + 2], index[k + 3]
-        sums[i0], sums[i1], sums[i2], sums[i3] = (
-            sums[i0] + factor * value[k], sums[i1] + factor * value[k + 1],
-            sums[i2] + factor * value[k + 2], sums[i3] + factor * value[k + 3])
-        k += 4
-    while k < count:
-        sums[index[k]] += factor * value[k]
-        k += 1

@@ -40,7 +40,7 @@ cdef int allocate_elimination(Elimination* e, index_t room) except -1 nogil:
     e.row_growth, e.column_growth = take_floats(arena, m), take_floats(arena, room)
     e.multiplier = take_floats(arena, m)
     e.place = take_indices(arena, m)
-    e.met = <uint8_t*>take(arena, m, 1)
+    e.met = <offset_t*>take(arena, m, sizeof(offset_t))
     e.dense.entries = take_floats(arena, 0)
     return 0
 

@@ -63,8 +63,9 @@ cdef struct Elimination:
     offset_t active_entries
     index_t waiting
     double* multiplier  # by row; zero outside the pivot column
-    index_t* place  # by row: where it stands in the pivot column, or in the dense block
-    uint8_t* met  # by place in the pivot column
+    index_t* place  # by row: where it stands in the dense block
+    offset_t* met  # by row: the last visit, to any column, that found an entry in it
+    offset_t visit
     DenseBlock dense
 
 

@@ -20,6 +20,7 @@ from karmarkar_sparse._ext.phase3.storage cimport (
     take_floats, take_indices, take_lines, take_packed,
 )
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+from karmarkar_sparse._ext.runtime.vector cimport scatter
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 include "elimination.pxi"

@@ -108,7 +108,7 @@ cdef index_t load_nucleus(Elimination* e) except -1 nogil:
 
 
 cdef int admit_long_columns(Elimination* e, Watch watch) except -1 nogil:
-    cdef index_t* pivot_row = e.place  # by slot; idle between pivots
+    cdef index_t* pivot_row = e.place  # by slot; idle until the dense block
     cdef offset_t recorded = e.entry_count
     cdef index_t i, c
     for i in range(e.matrix.rows):
@@ -301,7 +301,6 @@ cdef int eliminate_pivot(Elimination* e, index_t pivot_row, index_t pivot_column
     for q in range(column.count):
         i = e.columns.index[column.start + q]
         e.multiplier[i] = e.columns.value[column.start + q] / pivot
-        e.place[i] = q
         e.row_count[i] -= 1
         record_entry(e, i, pivot_column, e.multiplier[i])
     for q in range(e.rows.line[pivot_row].count):
@@ -332,28 +331,32 @@ cdef inline int update_column(Elimination* e, index_t c, double factor, const En
     cdef index_t* index = e.columns.index + column.start
     cdef double* value = e.columns.value + column.start
     cdef const double* multiplier = e.multiplier
-    cdef index_t q, i, kept = 0, fill = count, before = column.count
+    cdef offset_t* met = e.met
+    cdef index_t* unmet = e.queue
+    cdef index_t q, i, kept = 0, fill = 0, before = column.count
     cdef double entry, largest = 0
+    e.visit += 1
+    cdef offset_t visit = e.visit
+    # Which rows the two columns share cannot be predicted, so neither loop branches on it.
     for q in range(before):
-        i, entry = index[q], value[q]
-        if multiplier[i] != 0:
-            entry -= factor * multiplier[i]
-            e.met[e.place[i]] = True
-            fill -= 1
-            if fabs(entry) < CANCELLED:
-                drop_from_row(e, i, c)
-                continue
+        i = index[q]
+        entry, met[i] = value[q] - factor * multiplier[i], visit
+        if fabs(entry) < CANCELLED and multiplier[i] != 0:
+            drop_from_row(e, i, c)
+            continue
         index[kept], value[kept] = i, entry
         kept += 1
-        largest = max(largest, fabs(entry))
+        largest = max(fabs(entry), largest)
+    for q in range(count):
+        unmet[fill] = q
+        fill += met[multipliers[q].row] != visit
     column.count = kept
     make_room(&e.columns, c, fill)
-    for q in range(count):
-        entry = -factor * multipliers[q].value
-        if not e.met[q] and fabs(entry) >= CANCELLED:
-            add_fill(e, multipliers[q].row, c, entry)
-            largest = max(largest, fabs(entry))
-        e.met[q] = False
+    for q in range(fill):
+        entry = -factor * multipliers[unmet[q]].value
+        if fabs(entry) >= CANCELLED:
+            add_fill(e, multipliers[unmet[q]].row, c, entry)
+            largest = max(fabs(entry), largest)
     e.work += before + count + 10
     e.active_entries += column.count - before
     e.largest[c] = largest

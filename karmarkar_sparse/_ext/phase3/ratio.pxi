@@ -20,13 +20,14 @@ cdef index_t list_primal_breakpoints(Tableau t, double direction, double least_p
     """The basic variables that reach a bound within `limit`, as the variable of `column` moves."""
     cdef index_t q, k, count = 0
     cdef double pivot, room
+    cdef double* bounds[2]
+    bounds[0], bounds[1] = t.upper, t.lower  # a branch on the sign would be mispredicted half the time
     for q in range(t.column.count):
         k, pivot = t.column.index[q], t.column.value[q]
-        if fabs(pivot) >= least_pivot:
-            room = t.value[k] - t.lower[k] if direction * pivot > 0 else t.upper[k] - t.value[k]
-            if room < limit * fabs(pivot):
-                t.breakpoints[count] = breakpoint_of(t, k, pivot, room)
-                count += 1
+        room = copysign(1, direction * pivot) * (t.value[k] - bounds[direction * pivot > 0][k])
+        if room < limit * fabs(pivot) and fabs(pivot) >= least_pivot:
+            t.breakpoints[count] = breakpoint_of(t, k, pivot, room)
+            count += 1
     return count
 
 
@@ -37,9 +38,9 @@ cdef index_t list_dual_breakpoints(Tableau t, double direction, double least_piv
     for q in range(t.row.count):
         k, pivot = t.row.index[q], t.row.value[q]
         rate = direction * pivot
-        room = t.dual[k] if rate > 0 else -t.dual[k]
-        if ((t.status[k] & (AT_LOWER if rate > 0 else AT_UPPER)) != 0  # FREE has both bits
-                and fabs(pivot) >= least_pivot and room < limit * fabs(pivot)):
+        room = copysign(1, rate) * t.dual[k]
+        if (((t.status[k] & (AT_UPPER - (rate > 0))) != 0)  # the bit of AT_LOWER if it falls; FREE has both
+                & (fabs(pivot) >= least_pivot) & (room < limit * fabs(pivot))):
             t.breakpoints[count] = breakpoint_of(t, k, pivot, room)
             count += 1
     return count

@@ -9,7 +9,11 @@ cdef extern from "runtime/bits.h" nogil:
     int ks_lowest_bit(uint64_t word)
     int ks_highest_bit(uint64_t word)
 
+cdef extern from "runtime/prefetch.h" nogil:
+    void prefetch "KS_PREFETCH"(const void* address)
+
 cdef enum:
+    LINES_AHEAD = 8  # updates scatter the lines over memory, so a scan asks for them early
     WORD_SHIFT = 6
     REGION_SHIFT = 10
     WORDS_PER_REGION = 16
@@ -46,12 +50,21 @@ cdef inline index_t settle(Sweep* sweep, const Lines* lines, const double* inver
     cdef index_t q, count = lines.line[s].count
     cdef const index_t* index = lines.index + lines.line[s].start
     cdef const double* value = lines.value + lines.line[s].start
+    if not marking:
+        scatter(x, -solved, index, value, count)
+        return count
     cdef Sweep local = sweep[0]  # spares reloading its pointers after each flag is written
     for q in range(count):
         x[index[q]] -= solved * value[q]
-        if marking:
-            mark(&local, index[q])
+        mark(&local, index[q])
     return count
+
+
+cdef inline void prefetch_line(const Lines* lines, index_t s) noexcept nogil:
+    cdef offset_t start = lines.line[s].start
+    prefetch(lines.index + start)
+    prefetch(lines.value + start)
+    prefetch(lines.value + start + 8)
 
 
 cdef void sweep_up(Sweep* sweep, const Lines* lines, const double* inverse_pivot, index_t begin, index_t end,
@@ -84,6 +97,7 @@ cdef offset_t scan_up(Sweep* sweep, const Lines* lines, const double* inverse_pi
     cdef index_t s
     for s in range(begin, end):
         if sweep.x[s] != 0:
+            prefetch_line(lines, min(s + LINES_AHEAD, end - 1))
             work += settle(sweep, lines, inverse_pivot, s, out, False)
     remark(sweep, begin, size, end, size)
     return work
@@ -117,6 +131,7 @@ cdef offset_t scan_down(Sweep* sweep, const Lines* lines, const double* inverse_
     cdef index_t s
     for s in range(end - 1, begin - 1, -1):
         if sweep.x[s] != 0:
+            prefetch_line(lines, max(s - LINES_AHEAD, begin))
             work += settle(sweep, lines, inverse_pivot, s, out, False)
     remark(sweep, 0, end, 0, begin)
     return work

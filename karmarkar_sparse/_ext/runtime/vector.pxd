@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from karmarkar_sparse._ext.runtime.types cimport offset_t
+from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
 
 cdef inline double* data(const double[::1] vector) noexcept nogil:
@@ -85,6 +85,21 @@ cdef inline void fill(double* target, double value, offset_t count) noexcept nog
     cdef offset_t k
     for k in range(count):
         target[k] = value
+
+
+cdef inline void scatter(double* sums, double factor, const index_t* index, const double* value,
+                         offset_t count) noexcept nogil:
+    """The indices differ, which the compiler cannot know: so four sums are read before any is written."""
+    cdef offset_t k = 0, i0, i1, i2, i3
+    while k + 4 <= count:
+        i0, i1, i2, i3 = index[k], index[k + 1], index[k + 2], index[k + 3]
+        sums[i0], sums[i1], sums[i2], sums[i3] = (
+            sums[i0] + factor * value[k], sums[i1] + factor * value[k + 1],
+            sums[i2] + factor * value[k + 2], sums[i3] + factor * value[k + 3])
+        k += 4
+    while k < count:
+        sums[index[k]] += factor * value[k]
+        k += 1
 
 
 cdef inline double* take(double** arena, offset_t count) noexcept nogil:
