@@ -41,7 +41,7 @@ def extension(name: str, sources: list[str], headers: list[str]) -> Extension:
 
 
 def kernel(source: Path) -> Extension:
-    headers = [str(header) for header in sorted(source.parent.glob("*.h"))]
+    headers = sorted({str(header) for folder in (source.parent, KERNELS / "runtime") for header in folder.glob("*.h")})
     return extension(".".join(source.with_suffix("").parts), [str(source)], headers)
 
 

@@ -70,7 +70,7 @@ class Stages:
 
     def phase3(self) -> ks.Status:
         with serial_blas():
-            return purify(self.program, self.search.interior_point(), _Kept(self.search), self._run.watch).status
+            return purify(self.program, self.search.hand_over(), _Kept(self.search), self._run.watch).status
 
     @cached_property
     def program(self) -> LinearProgram:

@@ -85,7 +85,7 @@ def _claims_of(search: Search, lp: LinearProgram, run: Run) -> Iterator[Claim]:
 
 def _purify(search: Search, lp: LinearProgram, run: Run) -> Vertex:
     run.begin("phase3")
-    return purify(lp, search.interior_point(), search if search.has_factor else None, run.watch)
+    return purify(lp, search.hand_over(), search if search.has_factor else None, run.watch)
 
 
 def _interior(search: Search, lp: LinearProgram) -> Solution:

@@ -31,16 +31,16 @@ except ImportError as error:
 SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-12)
 # What stands in for |K[i,i]| when a pivot is repaired in an empty row.
 PIVOT_FLOOR = 1e-12
-# For each nonzero of L (value, index, padding and workspace), and of K (our copy, its map and CHOLMOD's transposes).
+# For each nonzero of L (value, index, padding and workspace), and of K (two copies, a map and CHOLMOD's transposes).
 BYTES_PER_NONZERO = 16
-BYTES_PER_ENTRY = 56
+BYTES_PER_ENTRY = 64
 
 
 class CholmodFactor(PythonFactor):
     def __init__(self, analysis: Analysis, signs: Codes) -> None:
         size, entries = len(signs), int(analysis.start[-1])
-        super().__init__("cholmod", size, entries, analysis.nonzeros, analysis.flops)
         require_memory(BYTES_PER_NONZERO * analysis.nonzeros + BYTES_PER_ENTRY * entries, analysis.nonzeros)
+        super().__init__("cholmod", size, entries, analysis.nonzeros, analysis.flops)
         cover_new_libraries()
         self.order = analysis.elimination.order()
         self.signs = signs[self.order].astype(float)

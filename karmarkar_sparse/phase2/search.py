@@ -48,8 +48,8 @@ class Search:
         self._run, self._objective_factor = run, objective_factor
         self._iterate = Iterate(embedding, run.team)
         self._best = self._iterate.point.copy()
-        self._systems: list[NewtonSystem] = []
-        self._step: PrimalDualStep | ProjectiveStep | None = self._new_step()
+        self._systems = self._new_systems()
+        self._step: PrimalDualStep | ProjectiveStep | None = None
         self.termination = Termination(*_targets(run.options, plan))
         self._at_best = True
         stats = run.stats
@@ -57,23 +57,27 @@ class Search:
         stats.linear_solver = self._systems[0].factor.name
         stats.factor_nonzeros, stats.factor_flops = plan.analysis.nonzeros, plan.analysis.flops
 
+    def _new_systems(self) -> list[NewtonSystem]:
+        run, (method, regularisation) = self._run, self._strategy
+        count = 2 if method == "projective" else 1
+        return [self._plan.new_system(regularisation, run.options.linear_solver, run.team) for _ in range(count)]
+
     def _new_step(self) -> PrimalDualStep | ProjectiveStep:
-        plan, run, (method, regularisation) = self._plan, self._run, self._strategy
-        self._systems = [plan.new_system(regularisation, run.options.linear_solver, run.team)]
-        if method == "primal-dual":
+        plan = self._plan
+        self._systems = self._systems or self._new_systems()
+        if self._strategy.method == "primal-dual":
             return PrimalDualStep(self._iterate, self._systems[0], _correctors(self._embedding, plan))
-        self._systems.append(plan.new_system(regularisation, run.options.linear_solver, run.team))
         side_by_side = plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
         return ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
 
     def release(self) -> None:
         """Free the factors and the step's vectors. They are made anew if the search goes on."""
-        self._systems, self._step = [], None
+        self._systems, self._step, self._plan.analysis.symbolic = [], None, None
 
     @property
     def has_factor(self) -> bool:
         """Whether the last factorisation is still there, and belongs to the best point."""
-        return self._at_best and self._step is not None
+        return self._at_best and bool(self._systems)
 
     def signs(self) -> Iterator[Sign]:
         """Step, pausing whenever the point looks like an answer. Ends at a limit or a stall, on the best point."""
@@ -117,7 +121,11 @@ class Search:
     def direction(self) -> Floats:
         return self._embedding.direction(self._iterate.split(self._iterate.point)[0])[: self._embedding.structurals]
 
-    def interior_point(self) -> InteriorPoint:
+    def hand_over(self) -> InteriorPoint:
+        """The point for Phase III. What that has no use for is freed."""
+        self._step = None
+        if not self._at_best:
+            self.release()
         x, y = self._iterate.split(self._iterate.point)
         return InteriorPoint(self._embedding.values(x), y.copy(), self._embedding.spread(self._iterate.basic_weights()))
 

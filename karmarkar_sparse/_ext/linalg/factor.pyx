@@ -2,9 +2,17 @@
 
 import numpy as np
 
-from cpython.buffer cimport PyBUF_READ, PyBUF_WRITE
+from cpython.buffer cimport PyBUF_WRITE
 from cpython.memoryview cimport PyMemoryView_FromMemory
 from libc.math cimport NAN
+
+from karmarkar_sparse._ext.runtime.passes cimport Tally, run_pass
+from karmarkar_sparse._ext.runtime.vector cimport data
+
+
+cdef struct Copying:
+    const double* values
+    Slots slots
 
 
 cdef class Factor:
@@ -12,7 +20,10 @@ cdef class Factor:
         self.tiny_pivot = 1e-30
         self.repaired_pivot = 1e30
 
-    cdef offset_t factorise(self, const double* values, Team team, Watch watch) noexcept nogil:
+    cdef bint clear(self, Team team, Watch watch) noexcept nogil:
+        return True
+
+    cdef offset_t factorise(self, Team team, Watch watch) noexcept nogil:
         return -1
 
     cdef void solve(self, double* vectors, int count, Team team) noexcept nogil:
@@ -26,13 +37,16 @@ cdef class Factor:
 
     def update(self, const double[::1] values, Team team, Watch watch not None):
         """Factorise from Python. Returns the number of repaired pivots, or -1 if the watch stopped."""
-        cdef offset_t repaired
+        cdef offset_t repaired = -1
         if values.shape[0] != self.entries:
             raise ValueError(f"expected {self.entries} values, not {values.shape[0]}")
         if self.size == 0:
             return 0
+        cdef Copying copying = Copying(&values[0], self.slots)
         with nogil:
-            repaired = self.factorise(&values[0], team, watch)
+            if self.clear(team, watch):
+                run_pass(copy_entries, &copying, self.entries, team)
+                repaired = self.factorise(team, watch)
         self.raise_pending()
         return repaired
 
@@ -52,17 +66,20 @@ cdef class PythonFactor(Factor):
     """A back end written in Python. It overrides `compute` and `apply_inverse`, which run with the GIL."""
 
     cdef Watch watch
+    cdef object matrix_values
 
     def __init__(self, str name, offset_t size, offset_t entries, offset_t nonzeros, double flops):
         self.name, self.size, self.entries, self.nonzeros, self.flops = name, size, entries, nonzeros, flops
+        self.matrix_values = np.empty(entries)
+        self.slots.values = data(self.matrix_values)
 
-    cdef offset_t factorise(self, const double* values, Team team, Watch watch) noexcept nogil:
+    cdef offset_t factorise(self, Team team, Watch watch) noexcept nogil:
         if self.size == 0:
             return 0
         with gil:
             self.watch = watch
             try:
-                return self.compute(as_array(values, self.entries, PyBUF_READ), watch)
+                return self.compute(self.matrix_values, watch)
             except BaseException as error:
                 self.keep(error)
                 return -1
@@ -73,7 +90,7 @@ cdef class PythonFactor(Factor):
             return
         with gil:
             try:
-                self.apply_inverse(as_array(vectors, count * self.size, PyBUF_WRITE).reshape(count, self.size))
+                self.apply_inverse(as_array(vectors, count * self.size).reshape(count, self.size))
             except BaseException as error:
                 self.keep(error)
                 for i in range(count * self.size):
@@ -87,5 +104,12 @@ cdef class PythonFactor(Factor):
             self.error = error
 
 
-cdef as_array(const double* values, offset_t count, int access):
-    return np.frombuffer(PyMemoryView_FromMemory(<char*>values, count * sizeof(double), access))
+cdef void copy_entries(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Copying copying = (<Copying*>argument)[0]
+    cdef offset_t p
+    for p in range(first, end):
+        slot_at(&copying.slots, p)[0] = copying.values[p]
+
+
+cdef as_array(double* values, offset_t count):
+    return np.frombuffer(PyMemoryView_FromMemory(<char*>values, count * sizeof(double), PyBUF_WRITE))

@@ -1,10 +1,10 @@
-# The numerical factorisation: clear L, copy K in, eliminate the thin columns, and then the panels, left-looking.
+# The numerical factorisation: with K written into a cleared L, eliminate the thin columns, then the panels, left-looking.
 #
 # Workers claim whole groups, and then the top's panels one by one, in order. A panel takes its descendants' updates in
 # order and waits only for one that is not finished, so the panels of a large front overlap like a pipeline.
 
 cdef enum:
-    CHUNK = 1 << 16  # entries that a worker clears or copies at a time
+    CHUNK = 1 << 16  # entries that a worker clears at a time
     WORK_PER_POLL = 1 << 22  # multiplications between two looks at the clock
     TURNS_PER_POLL = 1024  # or turns of waiting
     STEP_OVERHEAD = 2048  # of an update or a panel, in multiplications
@@ -15,16 +15,20 @@ cdef struct Factorisation:
     Plan* plan
     void* symbolic
     void* watch
-    const double* values
-    offset_t next_chunk, chunks_done, next_task, workers_done, repaired, stopped
+    offset_t next_task, workers_done, repaired, stopped
 
 
-cdef offset_t factorise_all(Plan* plan, Symbolic symbolic, const double* values, Team team, Watch watch) noexcept nogil:
-    cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, values, 0, 0, 0, 0, 0, 0)
+cdef bint clear_all(Plan* plan, Symbolic symbolic, Team team, Watch watch) noexcept nogil:
+    cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, 0, 0, 0, 0)
+    run(plan, team, clear_chunks, &job)
+    return not job.stopped
+
+
+cdef offset_t factorise_all(Plan* plan, Symbolic symbolic, Team team, Watch watch) noexcept nogil:
+    cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, 0, 0, 0, 0)
     plan.passes += 1
-    run(plan, team, assemble, &job)
-    if not job.stopped:
-        eliminate_thin(&job, symbolic)
+    note_diagonal(plan)
+    eliminate_thin(&job, symbolic)
     if not job.stopped:
         run(plan, team, eliminate_panels, &job)
     return -1 if job.stopped else job.repaired
@@ -38,45 +42,28 @@ cdef bint must_stop(Factorisation* job) noexcept nogil:
     return load(&job.stopped)
 
 
-cdef void assemble(void* argument, int worker, int workers) noexcept nogil:
+cdef void clear_chunks(void* argument, int worker, int workers) noexcept nogil:
     cdef Factorisation* job = <Factorisation*>argument
-    cdef offset_t stored = (<Symbolic>job.symbolic).stored, entries = (<Symbolic>job.symbolic).entries
-    cdef offset_t clearings = (stored + CHUNK - 1) // CHUNK, chunk, first
-    while True:
-        chunk = fetch_add(&job.next_chunk, 1)
-        if chunk < clearings:
-            first = chunk * CHUNK
-            memset(job.plan.numbers.values + first, 0, min(stored - first, <offset_t>CHUNK) * sizeof(double))
-            fetch_add(&job.chunks_done, 1)
-        else:
-            first = (chunk - clearings) * CHUNK
-            if first >= entries:
-                return
-            wait_until(&job.chunks_done, clearings)
-            copy_entries(<Symbolic>job.symbolic, job.values, first, min(first + CHUNK, entries),
-                         job.plan.numbers.values)
-        if must_stop(job):
-            return
+    cdef offset_t stored = (<Symbolic>job.symbolic).stored, first = fetch_add(&job.next_task, CHUNK)
+    while first < stored and not must_stop(job):
+        memset(job.plan.numbers.values + first, 0, min(stored - first, <offset_t>CHUNK) * sizeof(double))
+        first = fetch_add(&job.next_task, CHUNK)
 
 
-cdef void copy_entries(Symbolic s, const double* values, offset_t first, offset_t end, double* factor) noexcept nogil:
-    cdef const uint32_t* place = s.place
-    cdef offset_t p
-    if s.place_high == NULL:
-        for p in range(first, end):
-            factor[place[p]] = values[p]
-    else:
-        for p in range(first, end):
-            factor[(<offset_t>s.place_high[p] << 32) + place[p]] = values[p]
+cdef void note_diagonal(Plan* plan) noexcept nogil:
+    cdef const Node* node
+    cdef index_t k, i
+    for k in range(plan.node_count):
+        node = &plan.nodes[k]
+        for i in range(node.width):
+            plan.numbers.scale[node.first + i] = fabs(plan.numbers.values[node.values + triangle(i) + i])
 
 
 cdef void eliminate_thin(Factorisation* job, Symbolic s) noexcept nogil:
     cdef Plan* plan = job.plan
     cdef const uint32_t* target = s.thin_target
-    cdef index_t j, g
+    cdef index_t g
     cdef unsigned mode
-    for j in range(plan.size):
-        plan.numbers.scale[j] = fabs(job.values[s.diagonal[j]])
     for g in range(plan.group_count):
         mode = flush_subnormals(True)
         target = plan.kernels.factor_thin(&plan.numbers, plan.nodes + plan.groups[g].first,

@@ -10,7 +10,7 @@ from libc.stdint cimport uint32_t
 from libc.string cimport memcpy, memset
 
 from karmarkar_sparse._ext.linalg.buffers cimport new_doubles, new_indices, new_offsets, reserve
-from karmarkar_sparse._ext.linalg.factor cimport Factor
+from karmarkar_sparse._ext.linalg.factor cimport Factor, Slots
 from karmarkar_sparse._ext.linalg.kernels cimport (
     MOST_SIDES, PORTABLE, Kernels, Numbers, Product, Solver, await_column, best_instructions, flush_subnormals,
     kernels_for, packed_size, prefetch_update, restore_subnormals,
@@ -88,6 +88,7 @@ cdef class NativeFactor(Factor):
             plan.dgemm = find_dgemm()
         self.allocate_numbers(signs)
         self.allocate_workspaces()
+        self.slots = Slots(plan.numbers.values, symbolic.place, symbolic.place_high)
 
     cdef int allocate_numbers(self, const code_t[::1] signs) except -1:
         cdef Numbers* numbers = &self.plan.numbers
@@ -119,9 +120,12 @@ cdef class NativeFactor(Factor):
             plan.spaces[worker].x = new_doubles(self.buffers, MOST_SIDES * self.size if top_size else 0)
         return 0
 
-    cdef offset_t factorise(self, const double* values, Team team, Watch watch) noexcept nogil:
+    cdef bint clear(self, Team team, Watch watch) noexcept nogil:
+        return clear_all(&self.plan, self.symbolic, team, watch)
+
+    cdef offset_t factorise(self, Team team, Watch watch) noexcept nogil:
         self.plan.numbers.tiny_pivot, self.plan.numbers.repaired_pivot = self.tiny_pivot, self.repaired_pivot
-        return factorise_all(&self.plan, self.symbolic, values, team, watch) if self.size else 0
+        return factorise_all(&self.plan, self.symbolic, team, watch) if self.size else 0
 
     cdef void solve(self, double* vectors, int count, Team team) noexcept nogil:
         cdef int first = 0

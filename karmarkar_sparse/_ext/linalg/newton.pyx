@@ -8,18 +8,19 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
+from karmarkar_sparse._ext.linalg.factor cimport Slots, slot_at
 from karmarkar_sparse._ext.linalg.schur cimport SchurPattern
 from karmarkar_sparse._ext.runtime.lines cimport Lines
+from karmarkar_sparse._ext.runtime.passes cimport Tally, run_pass
 from karmarkar_sparse._ext.runtime.types cimport offset_t
-from karmarkar_sparse._ext.runtime.vector cimport add_multiple, data, dot, fill, largest_size, set_multiple, take
+from karmarkar_sparse._ext.runtime.vector cimport add_multiple, carve, data, dot, fill, largest_size, set_multiple
 
 
 cdef class NewtonSystem:
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         return False
 
-    cdef void solve(self, const double* f, const double* g, double* dx, double* dy, int count,
-                    Team team) noexcept nogil:
+    cdef void solve(self, const Side* sides, int count, Team team) noexcept nogil:
         pass
 
     def set_diagonal(self, const double[::1] diagonal, Team team, Watch watch):
@@ -27,7 +28,6 @@ cdef class NewtonSystem:
         cdef bint done
         if diagonal.shape[0] != self.col_count:
             raise ValueError("the diagonal has the wrong length")
-        self.given_diagonal = diagonal
         with nogil:
             done = self.factorise(data(diagonal), team, watch)
         self.factor.raise_pending()
@@ -39,9 +39,10 @@ cdef class NewtonSystem:
             raise ValueError("the right-hand side has the wrong length")
         arrays = np.empty(self.col_count), np.empty(self.row_count)
         cdef double[::1] dx = arrays[0], dy = arrays[1]
+        cdef Side side = Side(data(f), data(g), data(dx), data(dy))
         with nogil:
             self.row_accuracy = self.col_accuracy = accuracy
-            self.solve(data(f), data(g), data(dx), data(dy), 1, team)
+            self.solve(&side, 1, team)
         return arrays
 
 

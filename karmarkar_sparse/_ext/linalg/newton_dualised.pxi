@@ -17,7 +17,7 @@ cdef class DualisedSystem(NewtonSystem):
     cdef Lines columns
     cdef const index_t[::1] singles, others
     cdef double[::1] arena
-    cdef const double* diagonal
+    cdef double* single_diagonal
     cdef double* folded
     cdef double* inner_f
     cdef double* inner_g
@@ -27,20 +27,21 @@ cdef class DualisedSystem(NewtonSystem):
         cdef offset_t m = inner.col_count, n = others.shape[0]
         self.inner, self.factor, self.columns, self.singles, self.others = inner, inner.factor, columns, singles, others
         self.row_count, self.col_count = m, columns.count
-        self.arena = np.empty(m + MOST_SIDES * (m + 2 * n))
+        self.arena = np.empty(singles.shape[0] + m + MOST_SIDES * (m + 2 * n))
         cdef double* arena = data(self.arena)
-        self.folded, self.inner_f = take(&arena, m), take(&arena, MOST_SIDES * m)
-        self.inner_g, self.inner_dy = take(&arena, MOST_SIDES * n), take(&arena, MOST_SIDES * n)
+        self.single_diagonal = carve(&arena, singles.shape[0])
+        self.folded, self.inner_f = carve(&arena, m), carve(&arena, MOST_SIDES * m)
+        self.inner_g, self.inner_dy = carve(&arena, MOST_SIDES * n), carve(&arena, MOST_SIDES * n)
 
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         cdef index_t i, j, k
         cdef offset_t p
         cdef double stiffest = 0
-        self.diagonal = diagonal
         fill(self.folded, 0, self.row_count)
         for k in range(self.singles.shape[0]):
             j = self.singles[k]
             p = self.columns.start[j]
+            self.single_diagonal[k] = diagonal[j]
             self.folded[self.columns.index[p]] += self.columns.value[p] * self.columns.value[p] / diagonal[j]
         for k in range(self.others.shape[0]):
             self.inner.row_diagonal[k] = diagonal[self.others[k]]
@@ -49,20 +50,18 @@ cdef class DualisedSystem(NewtonSystem):
         for i in range(self.row_count):
             if self.folded[i] == 0:
                 self.folded[i] = EQUALITY_SLACK / stiffest
-        self.factorisations += 1
         return self.inner.factorise(self.folded, team, watch)
 
-    cdef void solve(self, const double* f, const double* g, double* dx, double* dy, int count,
-                    Team team) noexcept nogil:
-        cdef offset_t m = self.row_count, n = self.col_count, others = self.others.shape[0]
-        cdef int side
-        for side in range(count):
-            self.fold(f + side * n, g + side * m, self.inner_f + side * m, self.inner_g + side * others)
+    cdef void solve(self, const Side* sides, int count, Team team) noexcept nogil:
+        cdef offset_t m = self.row_count, others = self.others.shape[0], k
+        cdef Side[MOST_SIDES] inner
+        for k in range(count):
+            self.fold(sides[k].f, sides[k].g, self.inner_f + k * m, self.inner_g + k * others)
+            inner[k] = Side(self.inner_f + k * m, self.inner_g + k * others, sides[k].dy, self.inner_dy + k * others)
         self.inner.row_accuracy, self.inner.col_accuracy = self.col_accuracy, self.row_accuracy
-        self.inner.solve(self.inner_f, self.inner_g, dy, self.inner_dy, count, team)
-        self.solves, self.refinements = self.inner.solves, self.inner.refinements
-        for side in range(count):
-            self.unfold(f + side * n, dy + side * m, self.inner_dy + side * others, dx + side * n)
+        self.inner.solve(inner, count, team)
+        for k in range(count):
+            self.unfold(sides[k].f, sides[k].dy, inner[k].dy, sides[k].dx)
 
     cdef void fold(self, const double* f, const double* g, double* inner_f, double* inner_g) noexcept nogil:
         cdef index_t j, k
@@ -71,7 +70,7 @@ cdef class DualisedSystem(NewtonSystem):
         for k in range(self.singles.shape[0]):
             j = self.singles[k]
             p = self.columns.start[j]
-            inner_f[self.columns.index[p]] -= self.columns.value[p] * f[j] / self.diagonal[j]
+            inner_f[self.columns.index[p]] -= self.columns.value[p] * f[j] / self.single_diagonal[k]
         for k in range(self.others.shape[0]):
             inner_g[k] = f[self.others[k]]
 
@@ -81,6 +80,6 @@ cdef class DualisedSystem(NewtonSystem):
         for k in range(self.singles.shape[0]):
             j = self.singles[k]
             p = self.columns.start[j]
-            dx[j] = (self.columns.value[p] * dy[self.columns.index[p]] - f[j]) / self.diagonal[j]
+            dx[j] = (self.columns.value[p] * dy[self.columns.index[p]] - f[j]) / self.single_diagonal[k]
         for k in range(self.others.shape[0]):
             dx[self.others[k]] = -inner_dy[k]

@@ -19,47 +19,51 @@ cdef double BARE_ROW_SHARE = 1e-9
 # The pivot of a row without entries: small, so that 0·x = b ≠ 0 shows as a dual ray.
 cdef double EMPTY_ROW_PIVOT = 1e-12
 
+cdef struct Weighing:
+    const double* weight
+    const double* f
+    double* out
+
 
 cdef class ReducedSystem(NewtonSystem):
     cdef SchurPattern pattern
     cdef double regularisation
     cdef bint trusted, tried
     cdef double[::1] arena, spare
-    cdef const double* diagonal
+    cdef double* kept_diagonal
     cdef double* row_diagonal
     cdef double* weight
-    cdef double* values
     cdef double* scratch
     cdef double* reduced
     cdef double* residual
 
     def __init__(self, SchurPattern pattern, Factor factor, double regularisation, int threads):
-        cdef offset_t size = pattern.size, entries = pattern.row_view.shape[0]
-        cdef offset_t m = pattern.rows.count, n = pattern.columns.count
+        cdef offset_t size = pattern.size, m = pattern.rows.count, n = pattern.columns.count
         self.pattern, self.factor, self.regularisation = pattern, factor, regularisation
         self.row_count, self.col_count = m, n
-        self.arena = np.zeros(m + n + entries + (threads + MOST_SIDES + 1) * size)
+        self.arena = np.zeros(n + (threads + MOST_SIDES + 2) * size)
         # Its pages stay untouched, and so cost nothing, unless refinement is needed.
         self.spare = np.empty(REMEMBERED * (n + 2 * size))
         cdef double* arena = data(self.arena)
-        self.row_diagonal, self.weight, self.values = take(&arena, m), take(&arena, n), take(&arena, entries)
-        self.scratch, self.reduced = take(&arena, threads * size), take(&arena, MOST_SIDES * size)
-        self.residual = take(&arena, size)
+        self.row_diagonal, self.kept_diagonal, self.weight = carve(&arena, m), carve(&arena, size - m), carve(&arena, n)
+        self.scratch, self.reduced = carve(&arena, threads * size), carve(&arena, MOST_SIDES * size)
+        self.residual = carve(&arena, size)
 
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
+        cdef Weighing inverting = Weighing(diagonal, NULL, self.weight)
         cdef index_t j, k
-        self.diagonal = diagonal
-        for j in range(self.col_count):
-            self.weight[j] = 1 / diagonal[j]
+        run_pass(invert, &inverting, self.col_count, team)
         for k in range(self.pattern.kept.shape[0]):
-            self.weight[self.pattern.kept[k]] = 0
-        self.pattern.form(self.weight, self.values, self.scratch, team)
-        self.finish_diagonal()
-        self.factorisations += 1
+            j = self.pattern.kept[k]
+            self.kept_diagonal[k], self.weight[j] = diagonal[j], 0
         self.trusted = self.tried = False
-        return self.factor.factorise(self.values, team, watch) >= 0
+        if not (self.factor.clear(team, watch)
+                and self.pattern.form(self.weight, &self.factor.slots, self.scratch, team, watch)):
+            return False
+        self.finish_diagonal(&self.factor.slots)
+        return self.factor.factorise(team, watch) >= 0
 
-    cdef void finish_diagonal(self) noexcept nogil:
+    cdef void finish_diagonal(self, const Slots* slots) noexcept nogil:
         """Add E and −D, and raise each row's pivot by a share of what it would be in the normal equations."""
         cdef const offset_t* start = self.pattern.columns.start
         cdef double* from_kept = self.residual
@@ -70,62 +74,53 @@ cdef class ReducedSystem(NewtonSystem):
         fill(from_kept, 0, self.row_count)
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
-            self.values[self.pattern.start_view[self.row_count + k]] = -self.diagonal[j]
+            slot_at(slots, self.pattern.start_view[self.row_count + k])[0] = -self.kept_diagonal[k]
             for p in range(start[j], start[j + 1]):
                 entry = self.pattern.columns.value[p]
-                from_kept[self.pattern.columns.index[p]] += entry * entry / self.diagonal[j]
+                from_kept[self.pattern.columns.index[p]] += entry * entry / self.kept_diagonal[k]
         for i in range(self.row_count):
-            pivot = self.values + self.pattern.start_view[i]
+            pivot = slot_at(slots, self.pattern.start_view[i])
             pivot[0] += self.row_diagonal[i]
             if pivot[0] > 0:
                 pivot[0] += self.regularisation * (pivot[0] + KEPT_SHARE * from_kept[i])
             else:
                 pivot[0] = BARE_ROW_SHARE * from_kept[i] if from_kept[i] > 0 else EMPTY_ROW_PIVOT
 
-    cdef void solve(self, const double* f, const double* g, double* dx, double* dy, int count,
-                    Team team) noexcept nogil:
-        cdef offset_t m = self.row_count, n = self.col_count, size = self.pattern.size
+    cdef void solve(self, const Side* sides, int count, Team team) noexcept nogil:
+        cdef offset_t size = self.pattern.size, k
         cdef double worst = 0, error
-        cdef int side
-        for side in range(count):
-            self.reduce(f + side * n, g + side * m, dx + side * n, self.reduced + side * size, team)
+        for k in range(count):
+            self.reduce(&sides[k], self.reduced + k * size, team)
         self.factor.solve(self.reduced, count, team)
-        self.solves += count
-        for side in range(count):
-            set_multiple(dy + side * m, 1, self.reduced + side * size, m)
-            self.expand(self.reduced + side * size, f + side * n, dx + side * n, team)
+        for k in range(count):
+            set_multiple(sides[k].dy, 1, self.reduced + k * size, self.row_count)
+            self.expand(self.reduced + k * size, sides[k].f, sides[k].dx, team)
         if self.trusted or self.row_accuracy == INFINITY:
             return
-        for side in range(count):
-            error = self.measure(f + side * n, g + side * m, dx + side * n, dy + side * m, team)
+        for k in range(count):
+            error = self.measure(&sides[k], team)
             worst = max(error, worst)
             if error > self.row_accuracy:
-                self.refine(dx + side * n, dy + side * m, team)
+                self.refine(sides[k].dx, sides[k].dy, team)
         self.trusted = not self.tried and worst <= TRUSTED_SHARE * self.row_accuracy
         self.tried = True
 
-    cdef void reduce(self, const double* f, const double* g, double* scratch, double* reduced,
-                     Team team) noexcept nogil:
-        cdef const double* weight = self.weight
-        cdef index_t j, k
-        for j in range(self.col_count):
-            scratch[j] = weight[j] * f[j]
-        self.pattern.rows.multiply(scratch, reduced, team)
-        add_multiple(reduced, 1, g, self.row_count)
+    cdef void reduce(self, const Side* side, double* reduced, Team team) noexcept nogil:
+        """The right-hand side of the reduced system. Overwrites dx."""
+        cdef Weighing weighing = Weighing(self.weight, side.f, side.dx)
+        cdef index_t k
+        run_pass(weigh, &weighing, self.col_count, team)
+        self.pattern.rows.multiply(side.dx, reduced, team)
+        add_multiple(reduced, 1, side.g, self.row_count)
         for k in range(self.pattern.kept.shape[0]):
-            reduced[self.row_count + k] = f[self.pattern.kept[k]]
+            reduced[self.row_count + k] = side.f[self.pattern.kept[k]]
 
     cdef void expand(self, const double* reduced, const double* f, double* dx, Team team) noexcept nogil:
         """The dx that goes with a solution of the reduced system. f may be NULL for zero."""
-        cdef const double* weight = self.weight
-        cdef index_t j, k
+        cdef Weighing weighing = Weighing(self.weight, f, dx)
+        cdef index_t k
         self.pattern.columns.multiply(reduced, dx, team)
-        if f == NULL:
-            for j in range(self.col_count):
-                dx[j] *= weight[j]
-        else:
-            for j in range(self.col_count):
-                dx[j] = weight[j] * (dx[j] - f[j])
+        run_pass(weigh_excess, &weighing, self.col_count, team)
         for k in range(self.pattern.kept.shape[0]):
             dx[self.pattern.kept[k]] = reduced[self.row_count + k]
 
@@ -139,7 +134,7 @@ cdef class ReducedSystem(NewtonSystem):
             image[i] += self.row_diagonal[i] * dy[i]
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
-            side = -self.diagonal[j] * dx[j]
+            side = -self.kept_diagonal[k] * dx[j]
             for p in range(self.pattern.columns.start[j], self.pattern.columns.start[j + 1]):
                 side += self.pattern.columns.value[p] * dy[self.pattern.columns.index[p]]
             image[self.row_count + k] = side * self.column_emphasis()
@@ -148,16 +143,15 @@ cdef class ReducedSystem(NewtonSystem):
         """Puts a column's residual on the scale of a row's."""
         return self.row_accuracy / self.col_accuracy
 
-    cdef double measure(self, const double* f, const double* g, const double* dx, const double* dy,
-                        Team team) noexcept nogil:
+    cdef double measure(self, const Side* side, Team team) noexcept nogil:
         cdef double* residual = self.residual
         cdef index_t i, k
-        self.apply(dx, dy, residual, team)
+        self.apply(side.dx, side.dy, residual, team)
         for i in range(self.row_count):
-            residual[i] = g[i] - residual[i]
+            residual[i] = side.g[i] - residual[i]
         residual += self.row_count
         for k in range(self.pattern.kept.shape[0]):
-            residual[k] = f[self.pattern.kept[k]] * self.column_emphasis() - residual[k]
+            residual[k] = side.f[self.pattern.kept[k]] * self.column_emphasis() - residual[k]
         return largest_size(self.residual, self.pattern.size)
 
     cdef void refine(self, double* dx, double* dy, Team team) noexcept nogil:
@@ -173,7 +167,6 @@ cdef class ReducedSystem(NewtonSystem):
             set_multiple(image + size, 1, self.residual, m)
             set_multiple(image + size + m, 1 / self.column_emphasis(), self.residual + m, size - m)
             self.factor.solve(image + size, 1, team)
-            self.refinements += 1
             self.expand(image + size, NULL, image + 2 * size, team)
             self.apply(image + 2 * size, image + size, image, team)
             for other in range(max(0, turn - REMEMBERED + 1), turn):
@@ -190,3 +183,24 @@ cdef class ReducedSystem(NewtonSystem):
             idle = idle + 1 if after > IDLE_SHARE * before else 0
             if idle == 2 or largest_size(self.residual, size) <= self.row_accuracy:
                 return
+
+
+cdef void invert(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Weighing job = (<Weighing*>argument)[0]
+    cdef offset_t j
+    for j in range(first, end):
+        job.out[j] = 1 / job.weight[j]
+
+
+cdef void weigh(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Weighing job = (<Weighing*>argument)[0]
+    cdef offset_t j
+    for j in range(first, end):
+        job.out[j] = job.weight[j] * job.f[j]
+
+
+cdef void weigh_excess(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Weighing job = (<Weighing*>argument)[0]
+    cdef offset_t j
+    for j in range(first, end):
+        job.out[j] = job.weight[j] * (job.out[j] - (0 if job.f == NULL else job.f[j]))

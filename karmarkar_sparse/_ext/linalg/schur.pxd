@@ -1,6 +1,8 @@
+from karmarkar_sparse._ext.linalg.factor cimport Slots
 from karmarkar_sparse._ext.runtime.lines cimport Lines
 from karmarkar_sparse._ext.runtime.team cimport Team
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 
 cdef class SchurPattern:
@@ -13,4 +15,5 @@ cdef class SchurPattern:
     cdef const index_t[::1] row_view
     cdef readonly double products
 
-    cdef void form(self, const double* weight, double* values, double* scratch, Team team) noexcept nogil
+    cdef bint form(self, const double* weight, const Slots* slots, double* scratch, Team team,
+                   Watch watch) noexcept nogil

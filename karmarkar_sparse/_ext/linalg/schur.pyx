@@ -13,22 +13,24 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
+from karmarkar_sparse._ext.linalg.factor cimport slot_at
 from karmarkar_sparse._ext.runtime.team cimport fetch_add
 from karmarkar_sparse._ext.runtime.vector cimport scatter
-from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 include "schur_cost.pxi"
 
 # Forming the matrix is shared among threads from this many multiplications, in runs of rows of about this many.
 cdef double PARALLEL_PRODUCTS = 50000
 cdef double PRODUCTS_PER_SHARE = 10000
-# What an entry of the matrix will take in the end: its index, its value, and their like in the factor.
-cdef offset_t BYTES_PER_ENTRY = 32
+cdef int64_t SHARES_PER_POLL = 128
+# What an entry of the matrix will take at the least: its index, and its two arcs in the graph and in the ordering.
+cdef offset_t BYTES_PER_ENTRY = 24
 
 cdef struct Forming:
     void* pattern
+    void* watch
     const double* weight
-    double* values
+    const Slots* slots
     double* scratch
     int64_t next_share
 
@@ -73,13 +75,15 @@ cdef class SchurPattern:
         self.start_view, self.row_view = self.start, self.row
         return True
 
-    cdef void form(self, const double* weight, double* values, double* scratch, Team team) noexcept nogil:
-        """Write A₁·W·A₁ᵀ and A₂. `scratch` holds `size` zeros per thread, and is left so."""
-        cdef Forming forming = Forming(<void*>self, weight, values, scratch, 0)
+    cdef bint form(self, const double* weight, const Slots* slots, double* scratch, Team team,
+                   Watch watch) noexcept nogil:
+        """Write A₁·W·A₁ᵀ and A₂. `scratch` holds `size` zeros per thread, and is left so. False if stopped."""
+        cdef Forming forming = Forming(<void*>self, <void*>watch, weight, slots, scratch, 0)
         if team is None or self.products < PARALLEL_PRODUCTS:
-            form_rows(self, &forming, 0, self.rows.count, scratch)
+            form_shares(&forming, 0, 1)
         else:
             team.run(form_shares, &forming)
+        return not watch.stopped()
 
 
 cdef index_t find_depths(SchurPattern pattern, index_t[::1] seen, index_t[::1] shares) noexcept nogil:
@@ -134,10 +138,13 @@ cdef index_t find_rows(SchurPattern pattern, index_t first, offset_t[::1] start,
 cdef void form_shares(void* argument, int worker, int workers) noexcept nogil:
     cdef Forming* forming = <Forming*>argument
     cdef double* sums = forming.scratch + <offset_t>worker * (<SchurPattern>forming.pattern).size
-    cdef int64_t share = fetch_add(&forming.next_share, 1)
+    cdef int64_t share = fetch_add(&forming.next_share, 1), done = 0
     while share < (<SchurPattern>forming.pattern).shares.shape[0] - 1:
         form_rows(<SchurPattern>forming.pattern, forming, (<SchurPattern>forming.pattern).shares[share],
                   (<SchurPattern>forming.pattern).shares[share + 1], sums)
+        done += 1
+        if done % SHARES_PER_POLL == 0 and (<Watch>forming.watch).stopped():
+            return
         share = fetch_add(&forming.next_share, 1)
 
 
@@ -147,6 +154,8 @@ cdef void form_rows(SchurPattern pattern, Forming* forming, index_t first, index
     cdef const double* col_value = pattern.columns.value
     cdef index_t i, j
     cdef offset_t p, q
+    cdef const index_t* pattern_row = &pattern.row_view[0]
+    cdef Slots slots = forming.slots[0]
     cdef double entry, weighted, diagonal
     for i in range(first, last):
         diagonal = 0
@@ -159,7 +168,7 @@ cdef void form_rows(SchurPattern pattern, Forming* forming, index_t first, index
             diagonal += entry * weighted
             q = col_start[j] + pattern.depth[p] + 1
             scatter(sums, weighted, col_row + q, col_value + q, col_start[j + 1] - q)
-        forming.values[pattern.start_view[i]] = diagonal
+        slot_at(&slots, pattern.start_view[i])[0] = diagonal
         for p in range(pattern.start_view[i] + 1, pattern.start_view[i + 1]):
-            forming.values[p] = sums[pattern.row_view[p]]
-            sums[pattern.row_view[p]] = 0
+            slot_at(&slots, p)[0] = sums[pattern_row[p]]
+            sums[pattern_row[p]] = 0

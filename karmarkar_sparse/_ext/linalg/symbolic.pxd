@@ -35,7 +35,6 @@ cdef class Symbolic:
     cdef index_t* vertex  # the pattern's number for each column of L
     cdef index_t* node_of
     cdef index_t* rows
-    cdef offset_t* diagonal  # where the pattern has each column's diagonal
     cdef uint32_t* place  # of each entry of the pattern in L
     cdef uint8_t* place_high  # bits 32 to 39 of the same; NULL if all are zero
     cdef uint32_t* thin_target  # of each product of two entries of a thin column

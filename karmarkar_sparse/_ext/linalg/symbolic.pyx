@@ -55,7 +55,6 @@ cdef class Symbolic:
         cdef list scratch = []
         cdef ByRows pattern
         self.rows = new_indices(self.buffers, self.nodes[self.node_count].rows)
-        self.diagonal = new_offsets(self.buffers, self.size)
         self.place = <uint32_t*>new_indices(self.buffers, self.entries)
         self.place_high = <uint8_t*>reserve(self.buffers, self.entries) if self.stored > UINT32_MAX else NULL
         self.thin_target = <uint32_t*>new_indices(self.buffers, self.thin_updates)
@@ -148,7 +147,6 @@ cdef void sort_by_rows(Symbolic s, const offset_t* start, const index_t* row, in
     memset(pattern.start, 0, (s.size + 2) * sizeof(offset_t))
     for j in range(s.size):
         position[s.vertex[j]] = j
-        s.diagonal[j] = start[s.vertex[j]]
     for j in range(s.size):
         own = position[j]
         for p in range(start[j], start[j + 1]):

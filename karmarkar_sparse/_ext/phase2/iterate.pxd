@@ -1,7 +1,22 @@
 from karmarkar_sparse._ext.linalg.newton cimport NewtonSystem
 from karmarkar_sparse._ext.runtime.lines cimport Lines
+from karmarkar_sparse._ext.runtime.passes cimport Tally
 from karmarkar_sparse._ext.runtime.team cimport Team
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+
+
+cdef struct Span:
+    offset_t first, end
+
+# Some neighbouring columns, with all else that belongs to them.
+cdef struct Strip:
+    Span columns, caps
+    Span free  # the columns without a sign
+    Span[2] pairs  # in x and z: the other columns; and the caps, followed in the last strip by τ and κ
+
+cdef class Iterate
+
+ctypedef void (*kernel_t)(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil
 
 
 cdef class Iterate:
@@ -14,6 +29,7 @@ cdef class Iterate:
     cdef const index_t* cap_column
     cdef const double* cap_sign
     cdef const double* cap_limit
+    cdef offset_t[::1] first_cap  # by strip
     cdef double b_size, c_size
     cdef double offset
 
@@ -27,12 +43,12 @@ cdef class Iterate:
     cdef double* col_residual
 
     cdef public double theta
-    cdef double row_error, col_error, row_scale, col_scale
+    cdef double row_error, col_error, row_scale, col_scale, sum_of_pairs, log_of_pairs
     cdef readonly double complementarity, mu, primal_objective, dual_objective
     cdef readonly double primal_residual, dual_residual, gap
 
+    cdef Tally sweep(self, kernel_t kernel, void* argument) noexcept nogil
     cdef void measure(self) noexcept nogil
     cdef double simplex_theta(self) noexcept nogil
-    cdef void subtract_caps(self, double* per_column, const double* per_cap) noexcept nogil
     cdef void reach_of_free(self, double* reach) noexcept nogil
     cdef void ask_accuracy(self, NewtonSystem system) noexcept nogil

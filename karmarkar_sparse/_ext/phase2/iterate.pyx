@@ -14,8 +14,13 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, exp, fabs, frexp, log
 
-from karmarkar_sparse._ext.runtime.vector cimport data, dot, fill, largest_size, least, take, total
+from karmarkar_sparse._ext.linalg.newton cimport Side
+from karmarkar_sparse._ext.runtime.passes cimport STRIP, note_least, run_pass
+from karmarkar_sparse._ext.runtime.vector cimport carve, data, dot, fill, largest_size, least, total
 from karmarkar_sparse._ext.runtime.watch cimport Watch
+
+include "measure.pxi"
+include "start.pxi"
 
 # A solve may err by this share of the residual that the step is to remove ...
 cdef double RESIDUAL_SHARE = 0.1
@@ -26,6 +31,11 @@ cdef double ACCURACY_FLOOR = 1e-14
 cdef double POINT_SHARE = 1e-3
 # A free variable's stand-in bound is this many times its size away. Further costs digits, and nearer costs steps.
 cdef double FREE_REACH = 30
+
+cdef struct Sweep:
+    void* iterate
+    kernel_t kernel
+    void* argument
 
 
 @cython.final
@@ -40,13 +50,14 @@ cdef class Iterate:
         self.b, self.c, self.offset = data(embedding.b), data(embedding.c), embedding.offset
         self.cap_column = &cap_column[0]
         self.cap_sign, self.cap_limit = data(embedding.caps.sign), data(embedding.caps.limit)
+        self.first_cap = find_first_caps(cap_column, self.n)
         self.b_size, self.c_size = largest_size(self.b, self.m), largest_size(self.c, self.n)
         storage = np.zeros(3 * self.size + 2 * self.m)
         self.arena, self.point = storage, storage[:2 * self.size + self.m]
         cdef double* arena = data(self.arena)
-        self.x, self.z, self.y = take(&arena, self.size), take(&arena, self.size), take(&arena, self.m)
-        self.row_residual, self.col_residual = take(&arena, self.m), take(&arena, self.n)
-        self.cap_residual = take(&arena, self.caps)
+        self.x, self.z, self.y = carve(&arena, self.size), carve(&arena, self.size), carve(&arena, self.m)
+        self.row_residual, self.col_residual = carve(&arena, self.m), carve(&arena, self.n)
+        self.cap_residual = carve(&arena, self.caps)
         self.theta = 1
 
     def split(self, point):
@@ -58,42 +69,28 @@ cdef class Iterate:
         with nogil:
             self.measure()
 
-    cdef void measure(self) noexcept nogil:
-        cdef const double* w = self.x + self.n
-        cdef const double* s = self.z + self.n
-        cdef double* rows = self.row_residual
-        cdef double* cols = self.col_residual
-        cdef double cap_error = 0
-        cdef offset_t i, j, e
-        self.rows.multiply(self.x, rows, self.team)
-        for i in range(self.m):
-            rows[i] = self.b[i] - rows[i]
-        self.columns.multiply(self.y, cols, self.team)
-        for j in range(self.n):
-            cols[j] = self.c[j] - cols[j] - self.z[j]
-        for e in range(self.caps):
-            j = self.cap_column[e]
-            cols[j] += self.cap_sign[e] * s[e]
-            self.cap_residual[e] = self.cap_limit[e] - self.cap_sign[e] * self.x[j] - w[e]
-            cap_error = max(fabs(self.cap_residual[e]) / (1 + self.cap_limit[e]), cap_error)
-        self.row_error, self.col_error = largest_size(rows, self.m), largest_size(cols, self.n)
-        self.row_scale = 1 + max(self.b_size, POINT_SHARE * largest_size(self.x, self.n))
-        self.col_scale = 1 + max(self.c_size, POINT_SHARE * largest_size(self.y, self.m))
-        self.primal_residual = max(self.row_error / self.row_scale, cap_error)
-        self.dual_residual = self.col_error / self.col_scale
-        self.primal_objective = self.offset + dot(self.c, self.x, self.n)
-        self.dual_objective = self.offset + dot(self.b, self.y, self.m) - dot(self.cap_limit, s, self.caps)
-        cdef double products = dot(self.x, self.z, self.size - 1)
-        self.complementarity = products + self.z[self.size - 1]
-        self.mu = self.complementarity / (self.size - self.free)
-        self.gap = max(fabs(self.primal_objective - self.dual_objective), products)
-        self.gap /= 1 + min(fabs(self.primal_objective), fabs(self.dual_objective))
+    cdef Tally sweep(self, kernel_t kernel, void* argument) noexcept nogil:
+        """Run the kernel on every strip, with the team."""
+        cdef Sweep sweep = Sweep(<void*>self, kernel, argument)
+        return run_pass(visit_strip, &sweep, self.n, self.team)
 
-    cdef void subtract_caps(self, double* per_column, const double* per_cap) noexcept nogil:
-        """per_column −= Sᵀ·per_cap."""
-        cdef offset_t e
-        for e in range(self.caps):
-            per_column[self.cap_column[e]] -= self.cap_sign[e] * per_cap[e]
+    cdef void measure(self) noexcept nogil:
+        self.rows.multiply(self.x, self.row_residual, self.team)
+        cdef Tally rows = run_pass(measure_rows, <void*>self, self.m, self.team)
+        self.columns.multiply(self.y, self.col_residual, self.team)
+        cdef Tally cols = self.sweep(measure_columns, NULL)
+        self.row_error, self.col_error = fabs(rows.least[ERROR]), fabs(cols.least[ERROR])
+        self.row_scale = 1 + max(self.b_size, -POINT_SHARE * cols.least[SIZE])
+        self.col_scale = 1 + max(self.c_size, -POINT_SHARE * rows.least[SIZE])
+        self.primal_residual = max(self.row_error / self.row_scale, -cols.least[CAP_ERROR])
+        self.dual_residual = self.col_error / self.col_scale
+        self.primal_objective = self.offset + cols.sum[COST]
+        self.dual_objective = self.offset + rows.sum[DUAL_VALUE] + cols.sum[DUAL_VALUE]
+        self.sum_of_pairs, self.log_of_pairs = cols.sum[ENTRIES], cols.sum[LOGARITHMS]
+        self.complementarity = cols.sum[PRODUCTS] + self.z[self.size - 1]
+        self.mu = self.complementarity / (self.size - self.free)
+        self.gap = max(fabs(self.primal_objective - self.dual_objective), cols.sum[PRODUCTS])
+        self.gap /= 1 + min(fabs(self.primal_objective), fabs(self.dual_objective))
 
     cdef void reach_of_free(self, double* reach) noexcept nogil:
         """Weigh each free variable as if it had a bound this far away, which only damps its step."""
@@ -114,13 +111,11 @@ cdef class Iterate:
     @property
     def potential(self):
         """Karmarkar's potential."""
-        cdef offset_t pairs = self.size - self.free
-        return 2 * pairs * log(self.theta) - log_of_products(self.x + self.free, self.z + self.free, pairs)
+        return 2 * (self.size - self.free) * log(self.theta) - self.log_of_pairs
 
     cdef double simplex_theta(self) noexcept nogil:
         """His objective: θ, with the point scaled to the unit simplex."""
-        cdef offset_t pairs = self.size - self.free
-        return self.theta / (total(self.x + self.free, pairs) + total(self.z + self.free, pairs) + self.theta)
+        return self.theta / (self.sum_of_pairs + self.theta)
 
     def basic_weights(self):
         """For each column, the least of distance over multiplier among its bounds."""
@@ -137,7 +132,7 @@ cdef class Iterate:
 
     def start(self, NewtonSystem system, Watch watch):
         """Move to Mehrotra's start: the least-squares solutions, shifted inside. False if the watch stopped."""
-        cdef double[::1] scratch = np.zeros(5 * self.n + 4 * self.m)
+        cdef double[::1] scratch = np.zeros(2 * self.n + 2 * self.m)
         cdef bint done
         with nogil:
             done = solve_least_squares(self, system, data(scratch), watch)
@@ -147,22 +142,23 @@ cdef class Iterate:
         return done
 
 
-cdef double log_of_products(const double* x, const double* z, offset_t count) noexcept nogil:
-    """Σ log(x·z), with one logarithm in all."""
-    cdef double mantissa = 1, exponents = 0, product
-    cdef offset_t k = 0
-    cdef int exponent
-    while k < count:
-        product = x[k] * z[k]
-        k += 1
-        if k + 3 <= count:
-            product = (product * (x[k] * z[k])) * ((x[k + 1] * z[k + 1]) * (x[k + 2] * z[k + 2]))
-            k += 3
-        mantissa *= product
-        if not 1e-100 < mantissa < 1e100:
-            mantissa = frexp(mantissa, &exponent)
-            exponents += exponent
-    return log(mantissa) + exponents * log(2.0)
+cdef offset_t[::1] find_first_caps(const index_t[::1] cap_column, offset_t cols):
+    """The caps are in the order of their columns."""
+    cdef offset_t[::1] first = np.zeros(cols // STRIP + 2, np.int64)
+    cdef offset_t k
+    for k in range(cap_column.shape[0]):
+        first[cap_column[k] // STRIP + 1] += 1
+    for k in range(first.shape[0] - 1):
+        first[k + 1] += first[k]
+    return first
 
 
-include "start.pxi"
+cdef void visit_strip(void* argument, offset_t first, offset_t end, Tally* tally) noexcept nogil:
+    cdef const Sweep* sweep = <Sweep*>argument
+    cdef const offset_t* first_cap = &(<Iterate>sweep.iterate).first_cap[first // STRIP]
+    cdef offset_t n = (<Iterate>sweep.iterate).n, signs_from = min(max((<Iterate>sweep.iterate).free, first), end)
+    cdef Strip strip
+    strip.columns, strip.caps, strip.free = Span(first, end), Span(first_cap[0], first_cap[1]), Span(first, signs_from)
+    strip.pairs[0] = Span(signs_from, end)
+    strip.pairs[1] = Span(n + first_cap[0], n + first_cap[1] + (end - first < STRIP))
+    sweep.kernel(<Iterate>sweep.iterate, &strip, sweep.argument, tally)

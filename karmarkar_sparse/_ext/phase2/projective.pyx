@@ -15,11 +15,11 @@ import numpy as np
 cimport cython
 from libc.math cimport sqrt
 
-from karmarkar_sparse._ext.linalg.newton cimport NewtonSystem
+from karmarkar_sparse._ext.linalg.newton cimport NewtonSystem, Side
 from karmarkar_sparse._ext.phase2.iterate cimport Iterate
 from karmarkar_sparse._ext.runtime.team cimport Team
 from karmarkar_sparse._ext.runtime.types cimport offset_t
-from karmarkar_sparse._ext.runtime.vector cimport add_multiple, data, dot, fill, least, set_multiple, take, total
+from karmarkar_sparse._ext.runtime.vector cimport add_multiple, carve, data, dot, fill, least, set_multiple, total
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 cdef enum:
@@ -47,7 +47,7 @@ cdef struct Block:
 @cython.final
 cdef class ProjectiveStep:
     cdef Iterate it
-    cdef readonly NewtonSystem system, dual_system
+    cdef NewtonSystem system, dual_system
     cdef Watch watch
     cdef bint side_by_side
     cdef readonly double length
@@ -65,7 +65,7 @@ cdef class ProjectiveStep:
         self.width = self.normed + iterate.free + m
         self.arena = np.zeros((SPAN + 1) * self.width + 14 * n + 12 * m)
         cdef double* arena = data(self.arena)
-        self.direction, self.span = take(&arena, self.width), take(&arena, SPAN * self.width)
+        self.direction, self.span = carve(&arena, self.width), carve(&arena, SPAN * self.width)
         self.primal, self.dual = new_block(&arena, m, n), new_block(&arena, m, n)
 
     def advance(self, Watch watch):
@@ -233,13 +233,18 @@ cdef class ProjectiveStep:
 
 
 cdef Block new_block(double** arena, offset_t m, offset_t n) noexcept:
-    return Block(take(arena, n), take(arena, 3 * n), take(arena, 3 * m), take(arena, 3 * n), take(arena, 3 * m), False)
+    return Block(carve(arena, n), carve(arena, 3 * n), carve(arena, 3 * m), carve(arena, 3 * n), carve(arena, 3 * m),
+                 False)
 
 
 cdef void solve_block(Block* block, NewtonSystem system, Team team, Watch watch) noexcept nogil:
+    cdef offset_t m = system.row_count, n = system.col_count, k
+    cdef Side[3] sides
+    for k in range(3):
+        sides[k] = Side(block.f + k * n, block.g + k * m, block.dx + k * n, block.dy + k * m)
     block.solved = system.factorise(block.diagonal, team, watch)
     if block.solved:
-        system.solve(block.f, block.g, block.dx, block.dy, 3, team)
+        system.solve(sides, 3, team)
 
 
 cdef void solve_blocks(void* step, int worker, int workers) noexcept nogil:

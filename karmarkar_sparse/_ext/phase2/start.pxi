@@ -12,27 +12,21 @@ cdef double NOMINAL_CAP = 1e9
 
 
 cdef bint solve_least_squares(Iterate it, NewtonSystem system, double* scratch, Watch watch) noexcept nogil:
-    """The shortest x with Ax = b, and the y with the shortest reduced costs."""
-    cdef offset_t m = it.m, n = it.n, i, j
-    cdef double* diagonal = take(&scratch, n)
-    cdef double* f = take(&scratch, 2 * n)
-    cdef double* dx = take(&scratch, 2 * n)
-    cdef double* g = take(&scratch, 2 * m)
-    cdef double* dy = take(&scratch, 2 * m)
+    """The shortest x with Ax = b, and the y with the shortest reduced costs. `scratch` is zero."""
+    cdef offset_t m = it.m, n = it.n, j
+    cdef double* diagonal = carve(&scratch, n)
+    cdef Side[2] sides
+    sides[0] = Side(carve(&scratch, n), it.b, it.x, carve(&scratch, m))
+    sides[1] = Side(it.c, carve(&scratch, m), it.z, it.y)
     for j in range(n):
         diagonal[j] = 1e-2 if j < it.free else 1
-        f[n + j] = it.c[j]
-    for i in range(m):
-        g[i] = it.b[i]
     system.row_accuracy = system.col_accuracy = INFINITY
-    cdef bint factorised = system.factorise(diagonal, it.team, watch)
-    if factorised:
-        system.solve(f, g, dx, dy, 2, it.team)
+    if not system.factorise(diagonal, it.team, watch):
+        return False
+    system.solve(sides, 2, it.team)
     for j in range(n):
-        it.x[j], it.z[j] = dx[j], -diagonal[j] * dx[n + j]
-    for i in range(m):
-        it.y[i] = dy[m + i]
-    return factorised
+        it.z[j] *= -diagonal[j]
+    return True
 
 
 cdef double typical_cap(Iterate it) noexcept nogil:

@@ -102,7 +102,7 @@ cdef inline void scatter(double* sums, double factor, const index_t* index, cons
         k += 1
 
 
-cdef inline double* take(double** arena, offset_t count) noexcept nogil:
+cdef inline double* carve(double** arena, offset_t count) noexcept nogil:
     """The next `count` entries of one allocation."""
     arena[0] += count
     return arena[0] - count

@@ -1,0 +1,73 @@
+# The residuals of a point, and the sums and extremes that judge it.
+
+# Places in a tally. Largest sizes are kept negated, as minima.
+cdef enum:
+    COST, DUAL_VALUE, PRODUCTS, ENTRIES, LOGARITHMS
+cdef enum:
+    ERROR, CAP_ERROR, SIZE
+
+
+cdef void measure_rows(void* iterate, offset_t first, offset_t end, Tally* tally) noexcept nogil:
+    """Ax is in `row_residual`."""
+    cdef const double* b = (<Iterate>iterate).b + first
+    cdef const double* y = (<Iterate>iterate).y + first
+    cdef double* residual = (<Iterate>iterate).row_residual + first
+    cdef offset_t count = end - first, i
+    for i in range(count):
+        residual[i] = b[i] - residual[i]
+    tally.sum[DUAL_VALUE] += dot(b, y, count)
+    note_least(tally, ERROR, -largest_size(residual, count))
+    note_least(tally, SIZE, -largest_size(y, count))
+
+
+cdef void measure_columns(Iterate it, const Strip* strip, void* unused, Tally* tally) noexcept nogil:
+    """Aᵀy is in `col_residual`."""
+    cdef const double* x = it.x
+    cdef const double* z = it.z
+    cdef const double* c = it.c
+    cdef double* residual = it.col_residual
+    cdef offset_t first = strip.columns.first, count = strip.columns.end - first, j
+    for j in range(first, first + count):
+        residual[j] = c[j] - residual[j] - z[j]
+    measure_caps(it, strip.caps, tally)
+    tally.sum[COST] += dot(c + first, x + first, count)
+    note_least(tally, ERROR, -largest_size(residual + first, count))
+    note_least(tally, SIZE, -largest_size(x + first, count))
+    for j in range(2):
+        first, count = strip.pairs[j].first, strip.pairs[j].end - strip.pairs[j].first
+        tally.sum[PRODUCTS] += dot(x + first, z + first, min(count, it.size - 1 - first))
+        tally.sum[ENTRIES] += total(x + first, count) + total(z + first, count)
+        tally.sum[LOGARITHMS] += log_of_products(x + first, z + first, count)
+
+
+cdef inline void measure_caps(Iterate it, Span caps, Tally* tally) noexcept nogil:
+    cdef const double* w = it.x + it.n
+    cdef const double* s = it.z + it.n
+    cdef double error = 0, value = 0
+    cdef offset_t e, j
+    for e in range(caps.first, caps.end):
+        j = it.cap_column[e]
+        it.col_residual[j] += it.cap_sign[e] * s[e]
+        it.cap_residual[e] = it.cap_limit[e] - it.cap_sign[e] * it.x[j] - w[e]
+        error = max(fabs(it.cap_residual[e]) / (1 + it.cap_limit[e]), error)
+        value += it.cap_limit[e] * s[e]
+    tally.sum[DUAL_VALUE] -= value
+    note_least(tally, CAP_ERROR, -error)
+
+
+cdef double log_of_products(const double* x, const double* z, offset_t count) noexcept nogil:
+    """Σ log(x·z), with one logarithm in all."""
+    cdef double mantissa = 1, exponents = 0, product
+    cdef offset_t k = 0
+    cdef int exponent
+    while k < count:
+        product = x[k] * z[k]
+        k += 1
+        if k + 3 <= count:
+            product = (product * (x[k] * z[k])) * ((x[k + 1] * z[k + 1]) * (x[k + 2] * z[k + 2]))
+            k += 3
+        mantissa *= product
+        if not 1e-100 < mantissa < 1e100:
+            mantissa = frexp(mantissa, &exponent)
+            exponents += exponent
+    return log(mantissa) + exponents * log(2.0)
