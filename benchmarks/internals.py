@@ -14,6 +14,7 @@ from karmarkar_sparse.linalg.newton import SystemPlan, plan_systems
 from karmarkar_sparse.lp import LinearProgram
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.phase1.embedding import Embedding
+from karmarkar_sparse.phase2.last_system import LastSystem
 from karmarkar_sparse.phase2.search import Search
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.phases import STRATEGIES
@@ -31,10 +32,10 @@ DOMINANCE = 1e-6
 class _Kept(NamedTuple):
     """A factorisation that outlasts Phase III, so that Phase III can be timed again."""
 
-    search: Search
+    system: LastSystem
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        return self.search.solve(f, g)
+        return self.system.solve(f, g)
 
     def release(self) -> None:
         pass
@@ -69,8 +70,9 @@ class Stages:
         return search
 
     def phase3(self) -> ks.Status:
+        point, system = self.search.best_point(), self.search.last_system()
         with serial_blas():
-            return purify(self.program, self.search.hand_over(), _Kept(self.search), self._run.watch).status
+            return purify(self.program, point, system and _Kept(system), self._run.watch).status
 
     @cached_property
     def program(self) -> LinearProgram:

@@ -43,7 +43,7 @@ def proof_of_infeasibility(lp: LinearProgram, y: Floats) -> Floats | None:
     cols, absolute = lp.matrix.cols, lp.matrix.absolute()
 
     def proves(y: Floats) -> bool:
-        duals = np.concatenate((-lp.matrix.transposed_times(y), y))
+        duals = lp.ray_duals(y)
         sizes = np.concatenate((absolute.transposed_times(np.abs(y)), np.abs(y)))
         bound = np.where(duals > 0, lp.lower, lp.upper)
         stray = np.isinf(bound)

@@ -55,6 +55,10 @@ class LinearProgram:
     def reduced_costs(self, y: Floats) -> Floats:
         return np.concatenate((self.cost - self.matrix.transposed_times(y), y))
 
+    def ray_duals(self, y: Floats) -> Floats:
+        """The reduced costs with every cost zero."""
+        return np.concatenate((-self.matrix.transposed_times(y), y))
+
 
 @dataclass(frozen=True, slots=True)
 class Solution:

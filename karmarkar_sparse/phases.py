@@ -4,13 +4,15 @@ The phases only *claim* answers. The caller checks each on the user's data, and 
 claim here is followed by what to try next.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from karmarkar_sparse._ext.phase2.termination import Sign
 from karmarkar_sparse.arrays import Floats
+from karmarkar_sparse.interior import InteriorPoint
 from karmarkar_sparse.linalg.newton import LIGHT_REGULARISATION, SAFE_REGULARISATION, plan_systems
 from karmarkar_sparse.lp import LinearProgram, Solution
 from karmarkar_sparse.phase1.embedding import Embedding
@@ -39,58 +41,67 @@ class Claim(NamedTuple):
 
 
 def three_phases(lp: LinearProgram, run: Run, objective_factor: float) -> Iterator[Claim]:
+    strategies = STRATEGIES[run.options.method]
+    for strategy in strategies:
+        attempt = partial(_attempt, lp, run, objective_factor, strategy, last=strategy is strategies[-1])
+        if (yield from attempt(patient=False)) and not run.limit_reached():
+            # Phase III took the search's memory, so the way to a tighter point begins at the start.
+            yield from attempt(patient=True)
+        if run.limit_reached():
+            return
+
+
+def _attempt(
+    lp: LinearProgram, run: Run, objective_factor: float, strategy: Strategy, last: bool, patient: bool
+) -> Generator[Claim, None, bool]:
+    """Phase III begins when the steps converge or, if `patient`, when they stall. Returns whether they converged."""
+    search = _new_search(lp, run, strategy, objective_factor)
+    if search is None:
+        return False
+    converged = False
+    with run.surviving_ctrl_c():
+        converged = yield from _phase2_claims(search, lp, run, patient)
+    # Phase III needs no more than a rough point, and ends exactly.
+    finishing = converged or search.termination.nearly_decided or last
+    point, factorisation = search.best_point(), search.last_system()
+    del search  # so that Phase III can free the rest
+    with run.surviving_ctrl_c():
+        if finishing and not run.limit_reached():
+            run.begin("phase3")
+            yield claim_of_vertex(purify(lp, point, factorisation, run.watch), run)
+    tightest = finishing and not converged and not run.limit_reached()
+    yield Claim(Status.OPTIMAL if tightest else None, _interior(point, lp))
+    return converged
+
+
+def _new_search(lp: LinearProgram, run: Run, strategy: Strategy, objective_factor: float) -> Search | None:
+    """Phase I and the ordering. None if the watch stopped."""
     run.begin("phase1")
     embedding = Embedding(lp)
     run.begin("ordering")
     plan = plan_systems(embedding.columns, embedding.rows, run.watch, run.team)
-    if plan is None:
-        return
-    strategies = STRATEGIES[run.options.method]
-    for strategy in strategies:
-        search = Search(embedding, plan, strategy, run, objective_factor)
-        finishing = False
-        try:
-            yield from _claims_of(search, lp, run)
-            finishing = search.termination.nearly_decided or strategy is strategies[-1]
-            if finishing and not run.limit_reached():
-                # The steps have stalled. Phase III needs no more than a rough point, and ends exactly.
-                yield claim_of_vertex(_purify(search, lp, run), run)
-        except KeyboardInterrupt:
-            run.watch.interrupt()
-        stopped = run.limit_reached()
-        yield Claim(Status.OPTIMAL if finishing and not stopped else None, _interior(search, lp))
-        if stopped:
-            return
-        del search  # before the next one allocates its factor
+    return None if plan is None else Search(embedding, plan, strategy, run, objective_factor)
 
 
-def _claims_of(search: Search, lp: LinearProgram, run: Run) -> Iterator[Claim]:
-    """Phase II, and Phase III the first time that it converges. Ends when the steps do."""
-    wants_vertex, purified = run.options.vertex, False
+def _phase2_claims(search: Search, lp: LinearProgram, run: Run, patient: bool) -> Generator[Claim, None, bool]:
+    """Returns True at a point that is ready for Phase III, and False when the steps end."""
     run.begin("phase2")
     for sign in search.signs():
         if sign is Sign.FARKAS_RAY:
             yield Claim(Status.INFEASIBLE, ray=search.farkas_ray())
         elif sign is Sign.IMPROVING_RAY:
             yield Claim(Status.UNBOUNDED, ray=search.direction())
-        elif not wants_vertex:
-            yield Claim(Status.OPTIMAL, _interior(search, lp))
-        elif not purified:
-            purified = True
-            yield claim_of_vertex(_purify(search, lp, run), run)
-        else:
-            continue
+        elif not run.options.vertex:
+            yield Claim(Status.OPTIMAL, _interior(search.best_point(), lp))
+        elif not patient:
+            return True
         run.resume("phase2")
+    return False
 
 
-def _purify(search: Search, lp: LinearProgram, run: Run) -> Vertex:
-    run.begin("phase3")
-    return purify(lp, search.hand_over(), search if search.has_factor else None, run.watch)
-
-
-def _interior(search: Search, lp: LinearProgram) -> Solution:
-    x, y = search.best_point()
-    return Solution(np.minimum(np.maximum(x, lp.lower[: len(x)]), lp.upper[: len(x)]), y)
+def _interior(point: InteriorPoint, lp: LinearProgram) -> Solution:
+    cols = lp.matrix.cols
+    return Solution(np.minimum(np.maximum(point.values[:cols], lp.lower[:cols]), lp.upper[:cols]), point.y)
 
 
 def claim_of_vertex(vertex: Vertex, run: Run) -> Claim:

@@ -1,5 +1,7 @@
 """The running state of one solve: its limits, its threads and its record."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 from karmarkar_sparse._ext.runtime.team import Team
@@ -33,6 +35,14 @@ class Run:
     def close(self) -> None:
         self.team.close()
         self._lap()
+
+    @contextmanager
+    def surviving_ctrl_c(self) -> Iterator[None]:
+        """Python code sees Ctrl-C before the watch does."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.watch.interrupt()
 
     def record(self, step: Step) -> None:
         self.history.append(step)

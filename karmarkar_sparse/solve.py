@@ -29,6 +29,7 @@ from karmarkar_sparse.warm import starting_basis, warm_claims
 
 # With fewer rows than this, no dense block is large enough for BLAS to start its own threads.
 BLAS_ROWS = 200
+FINDINGS = {Finding.INFEASIBLE: Status.INFEASIBLE, Finding.IMPROVING_RAY: Status.UNBOUNDED}
 
 
 def solve(
@@ -93,12 +94,10 @@ def solve_with(
 def _decide(lp: LinearProgram, run: Run, sense: float) -> Outcome:
     """Examine claims until one passes."""
     examiner = Examiner(lp, run)
-    try:
+    with run.surviving_ctrl_c():
         for claim in _claims(lp, run, sense):
             if examiner.accepts(claim):
                 break
-    except KeyboardInterrupt:
-        run.watch.interrupt()
     if examiner.status is Status.UNBOUNDED:
         return _settle_feasibility(examiner, run)
     return Outcome(examiner.status or run.limit_reached() or Status.NUMERICAL_ERROR, examiner.point, examiner.ray)
@@ -109,28 +108,32 @@ def _claims(lp: LinearProgram, run: Run, sense: float) -> Iterator[Claim]:
         scaled = Scaled(lp)
         yield from (_restore(claim, scaled) for claim in warm_claims(scaled.lp, run, basis))
     if run.options.presolve and not run.limit_reached():
-        run.begin("presolve")
-        presolved = presolve(lp, run.watch)
-        if presolved.finding is Finding.REDUCED:
-            for claim in _scaled_claims(presolved.lp, run, sense):
-                run.resume("postsolve")
-                yield _restore(claim, presolved)
-        else:
-            yield Claim(
-                Status.INFEASIBLE if presolved.finding is Finding.INFEASIBLE else Status.UNBOUNDED, ray=presolved.ray
-            )
-    yield from _scaled_claims(lp, run, sense)
+        yield from _presolved_claims(lp, run, sense)
+    if not run.limit_reached():
+        run.resume("scaling")
+        yield from _scaled_claims(Scaled(lp), run, sense)
 
 
-def _scaled_claims(lp: LinearProgram, run: Run, sense: float) -> Iterator[Claim]:
-    if run.limit_reached():
-        return
-    run.stats.presolved_rows, run.stats.presolved_cols = lp.matrix[:2]
-    if len(lp.lower) == 0:
+def _presolved_claims(lp: LinearProgram, run: Run, sense: float) -> Iterator[Claim]:
+    run.begin("presolve")
+    presolved = presolve(lp, run.watch)
+    if presolved.finding is not Finding.REDUCED:
+        yield Claim(FINDINGS[presolved.finding], ray=presolved.ray)
+    elif not run.limit_reached():
+        run.resume("scaling")
+        scaled = Scaled(presolved.lp)
+        postsolve = presolved.postsolve(scaled)
+        del presolved  # with the unscaled arrays
+        for claim in _scaled_claims(scaled, run, sense):
+            run.resume("postsolve")
+            yield _restore(claim, postsolve)
+
+
+def _scaled_claims(scaled: Scaled, run: Run, sense: float) -> Iterator[Claim]:
+    run.stats.presolved_rows, run.stats.presolved_cols = scaled.lp.matrix[:2]
+    if len(scaled.lp.lower) == 0:
         yield Claim(Status.OPTIMAL, Solution(np.empty(0), np.empty(0), np.empty(0, np.int8)))
         return
-    run.resume("scaling")
-    scaled = Scaled(lp)
     for claim in three_phases(scaled.lp, run, sense / scaled.cost_factor):
         yield _restore(claim, scaled)
 

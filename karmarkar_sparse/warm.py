@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from karmarkar_sparse._ext.phase3.lu import Factor, Stopped
+from karmarkar_sparse._ext.phase3.lu import BasisFactor, Stopped
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse._ext.sensitivity.pivot_size import sample_pivots
 from karmarkar_sparse.arrays import Codes
@@ -75,7 +75,7 @@ def warm_claims(lp: LinearProgram, run: Run, basis: Codes) -> Iterator[Claim]:
 def pivots_worth_a_solve(lp: LinearProgram, basis: Codes, watch: Watch, factor_flops: float = 0.0) -> int:
     """How many pivots near this basis cost as much as a cold solve of the scaled program. 0 if the watch stopped."""
     rows, cols, _, row, _ = lp.matrix
-    factor = Factor(lp.matrix, watch)
+    factor = BasisFactor(lp.matrix, watch)
     try:
         factor.choose_basis(np.flatnonzero(basis == BasisStatus.BASIC).astype(np.int32), SINGULAR_PIVOT)
     except Stopped:

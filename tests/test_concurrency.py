@@ -21,8 +21,9 @@ def assert_same(first, second):
 
 
 @pytest.mark.parametrize("method", ["primal-dual", "projective"])
-def test_a_threaded_solve_repeats_itself(method):
-    assert_same(*(ks.solve(THREADED, method, threads=2) for _ in range(2)))
+@pytest.mark.parametrize("problem", [THREADED, problems.transport(1500)], ids=["dear factor", "long vectors"])
+def test_the_answer_does_not_depend_on_the_threads(method, problem):
+    assert_same(*(ks.solve(problem, method, threads=threads) for threads in (1, 2)))
 
 
 def test_solves_in_threads_give_the_serial_answers():

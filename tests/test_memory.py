@@ -4,11 +4,14 @@ import gc
 import subprocess
 import sys
 import textwrap
+import weakref
 from pathlib import Path
 
 import pytest
 
 import karmarkar_sparse as ks
+from karmarkar_sparse import phases
+from karmarkar_sparse.phase2.last_system import LastSystem
 from tests import problems
 
 ROOT = Path(__file__).parent.parent
@@ -57,6 +60,20 @@ def test_a_thousand_solves_do_not_grow_the_process():
         print(status_bytes("VmRSS") - before)
     """)
     assert int(growth) < 500_000
+
+
+def test_phase_two_is_gone_before_the_basis_is_factorised(monkeypatch):
+    embed, release, made, alive = phases.Embedding, LastSystem.release, [], []
+
+    def watched(lp):
+        embedding = embed(lp)
+        made.append(weakref.ref(embedding.matrix.value))
+        return embedding
+
+    monkeypatch.setattr(phases, "Embedding", watched)
+    monkeypatch.setattr(LastSystem, "release", lambda self: (release(self), alive.append(made[0]() is not None)))
+    assert ks.solve(problems.transport(25)).status == "optimal"
+    assert alive == [False]
 
 
 def test_a_solve_leaves_nothing_for_the_cycle_collector():

@@ -3,6 +3,7 @@
 import itertools
 import pickle
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ import pytest
 import karmarkar_sparse as ks
 from karmarkar_sparse import phases
 from karmarkar_sparse.lp import Solution
+from karmarkar_sparse.presolve.postsolve import Postsolve
+from karmarkar_sparse.presolve.scaling import Scaled
 from tests import problems
 from tests.proofs import assert_optimal, assert_proven
 
@@ -135,8 +138,7 @@ def test_the_interior_optimum_is_kept_when_phase_three_fails(monkeypatch):
     purify = phases.purify
 
     def failing(*arguments):
-        vertex = purify(*arguments)
-        return type(vertex)(ks.Status.NUMERICAL_ERROR, vertex.solution, None, vertex.counts)
+        return replace(purify(*arguments), status=ks.Status.NUMERICAL_ERROR)
 
     monkeypatch.setattr(phases, "purify", failing)
     problem = problems.transport(30)
@@ -146,17 +148,27 @@ def test_the_interior_optimum_is_kept_when_phase_three_fails(monkeypatch):
     assert_optimal(problem, result.x, result.row_duals, 1e-6)
 
 
-def test_a_wrong_presolve_is_never_believed(monkeypatch):
-    from karmarkar_sparse.presolve.reduce import Presolved
+def test_a_tighter_point_follows_when_phase_three_fails_once(monkeypatch):
+    purify, gaps = phases.purify, []
 
+    def failing_once(*arguments):
+        vertex = purify(*arguments)
+        gaps.append(min(step.gap for step in steps))
+        return vertex if len(gaps) > 1 else replace(vertex, status=ks.Status.NUMERICAL_ERROR)
+
+    monkeypatch.setattr(phases, "purify", failing_once)
+    problem, steps = problems.transport(30), []
+    assert_proven(problem, ks.solve(problem, callback=steps.append))
+    assert len(gaps) == 2 and gaps[1] < 1e-2 * gaps[0]
+
+
+def test_a_wrong_presolve_is_never_believed(monkeypatch):
     problem = problems.transport(30)
-    monkeypatch.setattr(Presolved, "restore", lambda *_: Solution(np.ones(problem.shape[1]), np.ones(problem.shape[0])))
+    monkeypatch.setattr(Postsolve, "restore", lambda *_: Solution(np.ones(problem.shape[1]), np.ones(problem.shape[0])))
     assert_proven(problem, ks.solve(problem))
 
 
 def test_an_answer_that_cannot_be_checked_is_a_numerical_error(monkeypatch):
-    from karmarkar_sparse.presolve.scaling import Scaled
-
     monkeypatch.setattr(Scaled, "restore", lambda _, solution: Solution(solution.x + 1, solution.y))
     result = ks.solve(problems.transport(10))
     assert result.status == "numerical_error"

@@ -1,14 +1,13 @@
 """A whole solve on two threads against one."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import karmarkar_sparse as ks
 from benchmarks import public
 from benchmarks.markdown import duration, table
-from benchmarks.timing import quickest
 
-BUDGET_SECONDS = 4.0
+# The two take turns, so that a drift in the machine's speed meets both.
+ROUNDS = 5
 
 
 def threads(names: list[str]) -> Iterator[str]:
@@ -17,6 +16,8 @@ def threads(names: list[str]) -> Iterator[str]:
 
 def _row(name: str) -> list[str]:
     problem = public.load(name)
-    (one, alone), (two, shared) = (quickest(partial(ks.solve, problem, threads=n), BUDGET_SECONDS) for n in (1, 2))
-    phase2 = alone.stats.seconds["phase2"] / shared.stats.seconds["phase2"]
-    return [name, shared.status, duration(one), duration(two), f"{one / two:.2f}", f"{phase2:.2f}"]
+    rounds = [[ks.solve(problem, threads=count) for count in (1, 2)] for _ in range(ROUNDS)]
+    one, two = (min(results, key=lambda result: result.stats.total_seconds) for results in zip(*rounds, strict=True))
+    alone, shared = one.stats.total_seconds, two.stats.total_seconds
+    phase2 = one.stats.seconds["phase2"] / two.stats.seconds["phase2"]
+    return [name, two.status, duration(alone), duration(shared), f"{alone / shared:.2f}", f"{phase2:.2f}"]

@@ -13,7 +13,7 @@ import numpy as np
 
 from karmarkar_sparse._ext.linalg.graph import Elimination, Graph, skeleton, subgraph
 from karmarkar_sparse._ext.linalg.greedy import greedy_order
-from karmarkar_sparse._ext.linalg.separator import separate
+from karmarkar_sparse._ext.linalg.separator import WeighedGraph, separate
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Codes, Indices
@@ -73,10 +73,13 @@ def cut_levels(
 
 
 def cut_each(graph: Graph, domains: list[Indices], watch: Watch, team: Team | None) -> list[Codes]:
-    tries = TOP_TRIES if len(domains) == 1 else 1
-    jobs = [(domain, seed) for domain in domains for seed in range(tries)]
-    cuts = map_shared(lambda job: separate(subgraph(graph, job[0], False), job[1], watch), jobs, watch, team)
-    return [min(cuts[k : k + tries], key=lambda cut: cut[0])[1] for k in range(0, len(cuts), tries)]
+    if len(domains[0]) == graph.size:
+        whole = WeighedGraph(graph)
+        tries = map_shared(lambda seed: separate(whole, seed, watch), range(TOP_TRIES), watch, team)
+        return [min(tries, key=lambda cut: cut[0])[1]]
+    return map_shared(
+        lambda domain: separate(WeighedGraph(subgraph(graph, domain, False)), 0, watch)[1], domains, watch, team
+    )
 
 
 def dissected_order(

@@ -48,10 +48,14 @@ class Embedding:
         return per_variable
 
     def direction(self, dx: Floats) -> Floats:
-        return self._sign * self.spread(dx)
+        direction = self.spread(dx)
+        direction *= self._sign
+        return direction
 
     def values(self, x: Floats) -> Floats:
-        return self._origin + self.direction(x)
+        values = self.direction(x)
+        values += self._origin
+        return values
 
     def gradient(self, per_variable: Floats) -> Floats:
         """The transpose of `direction`."""

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from karmarkar_sparse._ext.linalg.newton import NewtonSystem
 from karmarkar_sparse._ext.phase2.iterate import Iterate
 from karmarkar_sparse._ext.phase2.primal_dual import PrimalDualStep
 from karmarkar_sparse._ext.phase2.projective import ProjectiveStep
@@ -16,6 +15,7 @@ from karmarkar_sparse.interior import InteriorPoint
 from karmarkar_sparse.linalg.newton import SystemPlan
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.phase1.embedding import Embedding
+from karmarkar_sparse.phase2.last_system import LastSystem
 from karmarkar_sparse.result import Step
 from karmarkar_sparse.run import Run
 
@@ -44,64 +44,49 @@ class Search:
     def __init__(
         self, embedding: Embedding, plan: SystemPlan, strategy: Strategy, run: Run, objective_factor: float
     ) -> None:
-        self._embedding, self._plan, self._strategy = embedding, plan, strategy
+        self._embedding, self._plan, self._method = embedding, plan, strategy.method
         self._run, self._objective_factor = run, objective_factor
         self._iterate = Iterate(embedding, run.team)
-        self._best = self._iterate.point.copy()
-        self._systems = self._new_systems()
-        self._step: PrimalDualStep | ProjectiveStep | None = None
+        # The best point, unless that is the iterate itself. Zero stands in for a start that overflows.
+        self._left_behind: Floats | None = np.zeros_like(self._iterate.point)
+        self._systems = [
+            plan.new_system(strategy.regularisation, run.options.linear_solver, run.team)
+            for _ in range(2 if strategy.method == "projective" else 1)
+        ]
         self.termination = Termination(*_targets(run.options, plan))
-        self._at_best = True
         stats = run.stats
         stats.method, stats.linear_system = strategy.method, plan.name
         stats.linear_solver = self._systems[0].factor.name
         stats.factor_nonzeros, stats.factor_flops = plan.analysis.nonzeros, plan.analysis.flops
 
-    def _new_systems(self) -> list[NewtonSystem]:
-        run, (method, regularisation) = self._run, self._strategy
-        count = 2 if method == "projective" else 1
-        return [self._plan.new_system(regularisation, run.options.linear_solver, run.team) for _ in range(count)]
-
-    def _new_step(self) -> PrimalDualStep | ProjectiveStep:
-        plan = self._plan
-        self._systems = self._systems or self._new_systems()
-        if self._strategy.method == "primal-dual":
-            return PrimalDualStep(self._iterate, self._systems[0], _correctors(self._embedding, plan))
-        side_by_side = plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
-        return ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
-
-    def release(self) -> None:
-        """Free the factors and the step's vectors. They are made anew if the search goes on."""
-        self._systems, self._step, self._plan.analysis.symbolic = [], None, None
-
-    @property
-    def has_factor(self) -> bool:
-        """Whether the last factorisation is still there, and belongs to the best point."""
-        return self._at_best and bool(self._systems)
-
     def signs(self) -> Iterator[Sign]:
-        """Step, pausing whenever the point looks like an answer. Ends at a limit or a stall, on the best point."""
+        """Step, pausing whenever the point looks like an answer. Ends at a limit or a stall."""
         iterate, run = self._iterate, self._run
         moved = iterate.start(self._systems[0], run.watch)
         run.stats.factorisations += 1
+        step = self._new_step()
         while moved:
-            self._at_best = self.termination.observe(iterate)
-            if self._at_best:
-                self._best[:] = iterate.point
+            if self.termination.observe(iterate):
+                self._left_behind = None
             yield from self.termination.signs()
             if self.termination.stalled or not run.may_step():
                 break
-            moved = self._advance()
+            moved = self._advance(step)
         for system in self._systems:
             system.factor.raise_pending()
-        if not self._at_best:
-            iterate.move_to(self._best)
 
-    def _advance(self) -> bool:
-        self._step = self._step or self._new_step()
+    def _new_step(self) -> PrimalDualStep | ProjectiveStep:
+        if self._method == "primal-dual":
+            return PrimalDualStep(self._iterate, self._systems[0], _correctors(self._embedding, self._plan))
+        side_by_side = self._plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
+        return ProjectiveStep(self._iterate, self._systems[0], self._systems[1], side_by_side)
+
+    def _advance(self, step: PrimalDualStep | ProjectiveStep) -> bool:
+        if self._left_behind is None:
+            self._left_behind = self._iterate.point.copy()
         self._run.stats.factorisations += len(self._systems)
-        if moved := self._step.advance(self._run.watch):
-            self._record(self._step.length)
+        if moved := step.advance(self._run.watch):
+            self._record(step.length)
         return moved
 
     def _record(self, length: float) -> None:
@@ -110,29 +95,23 @@ class Search:
         errors = it.primal_residual, it.dual_residual, it.gap
         run.record(Step(len(run.history) + 1, *objectives, *errors, it.potential, length, run.watch.elapsed()))
 
-    def best_point(self) -> tuple[Floats, Floats]:
-        """The columns' values and y."""
-        x, y = self._iterate.split(self._best)
-        return self._embedding.values(x)[: self._embedding.structurals], y.copy()
-
     def farkas_ray(self) -> Floats:
-        return self._iterate.split(self._iterate.point)[1].copy()
+        return self._iterate.split()[1].copy()
 
     def direction(self) -> Floats:
-        return self._embedding.direction(self._iterate.split(self._iterate.point)[0])[: self._embedding.structurals]
+        return self._embedding.direction(self._iterate.split()[0])[: self._embedding.structurals]
 
-    def hand_over(self) -> InteriorPoint:
-        """The point for Phase III. What that has no use for is freed."""
-        self._step = None
-        if not self._at_best:
-            self.release()
-        x, y = self._iterate.split(self._iterate.point)
-        return InteriorPoint(self._embedding.values(x), y.copy(), self._embedding.spread(self._iterate.basic_weights()))
+    def best_point(self) -> InteriorPoint:
+        """Steps back to it, if need be."""
+        iterate, embedding = self._iterate, self._embedding
+        if self._left_behind is not None:
+            iterate.move_to(self._left_behind)
+        x, y = iterate.split()
+        return InteriorPoint(embedding.values(x), y.copy(), embedding.spread(iterate.basic_weights()))
 
-    def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
-        """See `LastFactorisation`."""
-        dx, dy = self._systems[0].solve_one(self._embedding.gradient(f), np.ascontiguousarray(g), self._run.team)
-        return self._embedding.direction(dx), dy
+    def last_system(self) -> LastSystem | None:
+        """None unless the last factorisation led to the best point."""
+        return LastSystem(self._systems[0], self._embedding, self._run.team) if self._left_behind is None else None
 
 
 def _targets(options: Options, plan: SystemPlan) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Presolve: a smaller LP with the same optimum, and the way back for its solutions and rays."""
+"""Presolve: a smaller LP with the same optimum, or a ray that shows there is none."""
 
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -8,7 +8,8 @@ import numpy as np
 from karmarkar_sparse._ext.presolve.reducer import Reduction
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Floats
-from karmarkar_sparse.lp import LinearProgram, Matrix, Solution
+from karmarkar_sparse.lp import LinearProgram, Matrix
+from karmarkar_sparse.presolve.postsolve import Postsolve, Prices
 
 # A ray must prove this much, relative to its terms in the original LP: ten times what a vertex may be off by.
 _CLEAR_MARGIN = 1e-6
@@ -29,28 +30,18 @@ class Presolved:
     ray: Floats | None
     _reduction: Reduction
 
-    def restore(self, solution: Solution) -> Solution:
-        """Feasibility, the duality gap and a basis all carry over. The point need not be optimal."""
-        duals = self.lp.reduced_costs(solution.y)
-        return Solution(
-            *self._reduction.restore(solution.x, duals, solution.basis, self.lp.lower, self.lp.upper, False)
-        )
-
-    def restore_farkas(self, y: Floats) -> Floats:
-        x = np.zeros(self.lp.matrix.cols)
-        return self._reduction.restore(x, _farkas_duals(self.lp, y), None, self.lp.lower, self.lp.upper, True)[1]
-
-    def restore_direction(self, d: Floats) -> Floats:
-        return self._reduction.restore(d, np.zeros(len(self.lp.lower)), None, self.lp.lower, self.lp.upper, True)[0]
+    def postsolve(self, prices: Prices | None = None) -> Postsolve:
+        """With other `prices` than its own, the way back holds no reference to `lp`."""
+        return Postsolve(self._reduction, prices or self.lp)
 
 
 def presolve(lp: LinearProgram, watch: Watch) -> Presolved:
     """Reduce `lp` until little more can be removed, a ray is found, or the watch stops."""
     matrix = lp.matrix
     reduction = Reduction(matrix.rows, matrix.start, matrix.row, matrix.value, lp.cost, lp.lower, lp.upper, watch)
-    if reduction.arrays is None:
+    if (arrays := reduction.take_arrays()) is None:
         return Presolved(Finding.REDUCED, lp, None, reduction)
-    start, row, value, cost, lower, upper = reduction.arrays
+    start, row, value, cost, lower, upper = arrays
     matrix = Matrix(len(lower) - len(cost), len(cost), start, row, value)
     reduced = LinearProgram(matrix, cost, lower, upper, lp.offset + reduction.offset)
     presolved = Presolved(Finding.REDUCED, reduced, None, reduction)
@@ -63,17 +54,13 @@ def _with_finding(original: LinearProgram, presolved: Presolved, reduction: Redu
     ray = np.zeros(len(presolved.lp.lower))
     ray[list(reduction.ray)] = list(reduction.ray.values())
     if finding is Finding.INFEASIBLE:
-        ray = presolved.restore_farkas(ray[cols:])
-        duals = _farkas_duals(original, ray)
+        ray = presolved.postsolve().restore_farkas(ray[cols:])
+        duals = original.ray_duals(ray)
         pressed = np.where(duals > 0, original.lower, original.upper)
         terms = duals * np.where(np.isfinite(pressed), pressed, 0.0)
     else:
-        ray = presolved.restore_direction(ray[:cols])
+        ray = presolved.postsolve().restore_direction(ray[:cols])
         terms = -original.cost * ray
     if terms.sum() > _CLEAR_MARGIN * (np.abs(terms).sum() + np.abs(ray).max()):
         return replace(presolved, finding=finding, ray=ray)
     return presolved
-
-
-def _farkas_duals(lp: LinearProgram, y: Floats) -> Floats:
-    return np.concatenate((-lp.matrix.transposed_times(y), y))

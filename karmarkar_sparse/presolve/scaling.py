@@ -1,5 +1,7 @@
 """Scaling and its inverse: the solver sees R·A·C and the costs s·C·c."""
 
+import numpy as np
+
 from karmarkar_sparse._ext.presolve.scaling import balance, scale_bounds, scale_costs
 from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.lp import LinearProgram, Matrix, Solution
@@ -23,3 +25,13 @@ class Scaled:
 
     def restore_direction(self, direction: Floats) -> Floats:
         return direction * self._col_factor
+
+    def reduced_costs(self, y: Floats) -> Floats:
+        """This and `ray_duals` are those of the program before scaling."""
+        return np.concatenate((self.lp.cost / self.cost_factor / self._col_factor - self._priced(y), y))
+
+    def ray_duals(self, y: Floats) -> Floats:
+        return np.concatenate((-self._priced(y), y))
+
+    def _priced(self, y: Floats) -> Floats:
+        return self.lp.matrix.transposed_times(y / self._row_factor) / self._col_factor

@@ -5,7 +5,7 @@ from contextlib import contextmanager, nullcontext, suppress
 
 import numpy as np
 
-from karmarkar_sparse._ext.phase3.lu import Factor, Stopped
+from karmarkar_sparse._ext.phase3.lu import BasisFactor, Stopped
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Floats, Mask
 from karmarkar_sparse.check import measure_solution
@@ -62,9 +62,9 @@ class Optimum:
         y = np.abs(self.solution.y)
         return np.concatenate((np.abs(self.lp.cost) + self.lp.matrix.absolute().transposed_times(y), y))
 
-    def factorise(self, candidates: Mask, watch: Watch) -> tuple[Factor, Mask]:
+    def factorise(self, candidates: Mask, watch: Watch) -> tuple[BasisFactor, Mask]:
         """A scaled basis with as many of the candidates as are independent, and the candidates that it leaves out."""
-        factor, left_out = Factor(self.scaled.lp.matrix, watch), candidates.copy()
+        factor, left_out = BasisFactor(self.scaled.lp.matrix, watch), candidates.copy()
         left_out[factor.choose_basis(np.flatnonzero(candidates).astype(np.int32), SINGULAR_PIVOT)] = False
         return factor, left_out
 

@@ -8,7 +8,7 @@ from scipy.sparse.linalg import splu
 
 from karmarkar_sparse._ext.linalg.graph import Elimination, Graph
 from karmarkar_sparse._ext.linalg.greedy import greedy_order
-from karmarkar_sparse._ext.linalg.separator import separate
+from karmarkar_sparse._ext.linalg.separator import WeighedGraph, separate
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.linalg.analysis import analyse
@@ -71,7 +71,7 @@ def test_stages_come_in_turn_and_the_halo_is_left_out(side):
 def test_a_separator_separates_and_a_dissection_orders_any_graph(shape):
     matrix = SHAPES[shape]()
     graph = graph_of(matrix)
-    side = separate(graph, 0, Watch())[1]
+    side = separate(WeighedGraph(graph), 0, Watch())[1]
     assert matrix[side == 0][:, side == 1].nnz == 0
     shuffled = Elimination(graph, np.random.default_rng(0).permutation(graph.size).astype(np.int32))
     best = best_dissection(graph, shuffled, Watch(), None)
@@ -79,9 +79,9 @@ def test_a_separator_separates_and_a_dissection_orders_any_graph(shape):
 
 
 def test_separators_are_small_and_balanced():
-    assert np.bincount(separate(graph_of(grid(40, 120)), 0, Watch())[1])[2] <= 44
+    assert np.bincount(separate(WeighedGraph(graph_of(grid(40, 120))), 0, Watch())[1])[2] <= 44
     forest = SHAPES["forest"]()
-    sizes = np.bincount(separate(graph_of(forest), 0, Watch())[1], minlength=3)
+    sizes = np.bincount(separate(WeighedGraph(graph_of(forest)), 0, Watch())[1], minlength=3)
     assert connected_components(forest)[0] >= 40 and sizes[2] == 0 and sizes[:2].min() > 0.2 * forest.shape[0]
 
 

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from scipy.linalg import null_space
 
 import karmarkar_sparse as ks
@@ -16,6 +17,7 @@ from karmarkar_sparse.linalg.newton import plan_systems
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.problem import to_linear_program
 from tests import problems
+from tests.programs import as_sparse
 
 
 @pytest.fixture
@@ -105,6 +107,38 @@ def test_a_primal_dual_step_shrinks_each_residual_along_itself(seed, team):
     for side in (np.s_[:primal_rows], np.s_[primal_rows:]):
         np.testing.assert_allclose(unit(after[side]), unit(before[side]), atol=1e-8)
     assert (iterate.point[: -len(embedding.b)] > 0).all()
+
+
+def residuals(embedding, point):
+    """Of the rows and caps, and of the columns."""
+    A, (column, sign, u) = as_sparse(embedding.matrix), embedding.caps
+    x, z, y = np.split(point, np.array([1, 2]) * (A.shape[1] + len(u) + 1))
+    (x, w), (v, s) = (np.split(side[:-1], [A.shape[1]]) for side in (x, z))
+    S = sp.csr_array((sign, (np.arange(len(u)), column)), (len(u), len(x)))
+    return np.r_[embedding.b - A @ x, u - S @ x - w], embedding.c - A.T @ y - v + S.T @ s
+
+
+@pytest.mark.parametrize("cols", [255, 256, 257, 8192, 13_001])
+@pytest.mark.parametrize("free_share", [0, 0.4])
+def test_long_vectors_are_cut_without_loss(cols, free_share, team):
+    """A column with two far bounds is free and has two caps."""
+    rng = np.random.default_rng(cols)
+    free = rng.random(cols) < free_share
+    upper = np.where(free, 1e7, rng.choice([5, np.inf], cols))
+    A = sp.csc_array((rng.uniform(1, 2, cols), (np.arange(cols) % 40, np.arange(cols))))
+    embedding = Embedding(to_linear_program(ks.Problem(rng.random(cols), A, 1, 1, np.where(free, -1e7, 0), upper)))
+    system = plan_systems(embedding.columns, embedding.rows, Watch(), team).new_system(0, "native", team)
+    iterate = Iterate(embedding, team)
+    assert iterate.start(system, Watch())
+    before = residuals(embedding, iterate.point)
+    assert PrimalDualStep(iterate, system, 3).advance(Watch())
+    after = residuals(embedding, iterate.point)
+    np.testing.assert_allclose(unit(after[0]), unit(before[0]), atol=1e-7)
+    np.testing.assert_allclose(unit(after[1][embedding.free :]), unit(before[1][embedding.free :]), atol=1e-7)
+    x, z = iterate.point[:-40].reshape(2, -1)[:, embedding.free :]
+    assert iterate.mu == pytest.approx((x * z).mean(), rel=1e-12)
+    assert iterate.potential == pytest.approx(2 * len(x) * np.log(iterate.theta) - np.log(x * z).sum(), rel=1e-12)
+    assert iterate.primal_objective == pytest.approx(embedding.c @ iterate.split()[0] + embedding.offset, rel=1e-10)
 
 
 def test_the_projective_potential_falls_at_every_step():

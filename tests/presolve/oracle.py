@@ -70,7 +70,7 @@ def assert_well_formed(lp):
 
 
 def assert_restores(lp, presolved, solution, tolerance):
-    restored, reduced = presolved.restore(solution), presolved.lp
+    restored, reduced = presolved.postsolve().restore(solution), presolved.lp
     objective = lp.cost @ restored.x + lp.offset
     assert abs(reduced.cost @ solution.x + reduced.offset - objective) <= tolerance * (1 + abs(objective))
     assert max(errors(lp, restored)) <= tolerance, errors(lp, restored)
@@ -95,10 +95,10 @@ def check_round_trip(lp, watch=None):
         return "optimal"
     highs = run_highs(reduced)
     if highs.getModelStatus() == MODEL.kInfeasible:
-        assert_farkas(as_problem(lp), presolved.restore_farkas(np.array(highs.getDualRay()[2])))
+        assert_farkas(as_problem(lp), presolved.postsolve().restore_farkas(np.array(highs.getDualRay()[2])))
         return "infeasible"
     if highs.getModelStatus() == MODEL.kUnbounded:
-        assert_improving(as_problem(lp), presolved.restore_direction(np.array(highs.getPrimalRay()[2])))
+        assert_improving(as_problem(lp), presolved.postsolve().restore_direction(np.array(highs.getPrimalRay()[2])))
         return "ray"
     if highs.getModelStatus() != MODEL.kOptimal:
         return "unsolved"

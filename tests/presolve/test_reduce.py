@@ -53,7 +53,7 @@ def test_a_vertex_that_is_not_optimal_comes_back_feasible_with_a_basis():
             continue
         highs = run_highs(type(lp)(reduced.matrix, -reduced.cost, reduced.lower, reduced.upper))
         if highs.getModelStatus() == MODEL.kOptimal:
-            solution = presolved.restore(solution_of(highs, vertex=True))
+            solution = presolved.postsolve().restore(solution_of(highs, vertex=True))
             assert errors(lp, solution)[0] < 1e-9
             assert np.count_nonzero(solution.basis == BasisStatus.BASIC) == lp.matrix.rows
             restored += 1
@@ -67,7 +67,7 @@ def test_restoring_changes_nothing_that_it_is_given():
         array.flags.writeable = False
     presolved = presolve(lp, Watch())
     point = Solution(np.ones(presolved.lp.matrix.cols), np.ones(presolved.lp.matrix.rows))
-    first, second = presolved.restore(point), presolved.restore(point)
+    first, second = presolved.postsolve().restore(point), presolved.postsolve().restore(point)
     assert np.array_equal(first.x, second.x) and np.array_equal(first.y, second.y)
     assert (point.x == 1).all() and (point.y == 1).all()
 
@@ -75,7 +75,7 @@ def test_restoring_changes_nothing_that_it_is_given():
 def test_a_solution_of_another_size_is_refused():
     presolved = presolve(random_lp(7), Watch())
     with pytest.raises(ValueError, match="size"):
-        presolved.restore(Solution(np.zeros(99), np.zeros(presolved.lp.matrix.rows)))
+        presolved.postsolve().restore(Solution(np.zeros(99), np.zeros(presolved.lp.matrix.rows)))
 
 
 def test_a_stop_at_any_moment_leaves_an_equivalent_problem():

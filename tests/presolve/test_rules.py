@@ -134,4 +134,4 @@ def test_substitution_gives_up_where_a_long_row_crosses_a_long_column():
 def test_no_column_is_put_at_a_huge_bound_without_need(lp):
     presolved = presolve(lp, Watch())
     origin = Solution(np.zeros(presolved.lp.matrix.cols), np.zeros(presolved.lp.matrix.rows))
-    assert abs(presolved.restore(origin).x).max() < 100
+    assert abs(presolved.postsolve().restore(origin).x).max() < 100

@@ -7,6 +7,7 @@ from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
 cdef enum:
     CACHE_LINE = 64
+    MAPPED_BUFFER = 1 << 16  # a smaller one is not worth two system calls and fresh pages
     HUGE_BUFFER = 1 << 22  # from here on NumPy asks for huge pages; below, a bytearray is ten times quicker to make
 
 
@@ -22,6 +23,24 @@ cdef inline void* reserve(list owner, offset_t size) except NULL:
         address = <size_t>&view[0]
     owner.append(buffer)
     return <void*>((address + CACHE_LINE - 1) & ~(<size_t>CACHE_LINE - 1))
+
+
+cdef inline void* borrow(list owner, offset_t size) except NULL:
+    """For large scratch, which goes back to the system. The heap would keep it, and apart for each thread."""
+    cdef unsigned char[::1] view
+    if size < MAPPED_BUFFER:
+        return reserve(owner, size)
+    import mmap
+    try:
+        view = pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    except OSError as error:
+        raise MemoryError(f"could not allocate {size:,} bytes to order the factor") from error
+    owner.append(pages)
+    return &view[0]
+
+
+cdef inline index_t* borrow_indices(list owner, offset_t count) except NULL:
+    return <index_t*>borrow(owner, count * sizeof(index_t))
 
 
 cdef inline index_t* new_indices(list owner, offset_t count) except NULL:

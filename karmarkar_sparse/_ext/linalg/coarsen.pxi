@@ -14,20 +14,27 @@ cdef inline index_t draw(uint64_t* state, index_t choices) noexcept nogil:
     return <index_t>((state[0] >> 32) * choices >> 32)
 
 
-cdef int weigh(Mesh* mesh, Graph graph, list buffers) except -1:
+cdef class WeighedGraph:
     """An edge at a hub is weak: a separator that takes the hub cuts all its edges at the price of one vertex."""
-    cdef index_t i
-    cdef offset_t p
-    mesh.size, mesh.start, mesh.neighbour = graph.size, graph.start, graph.neighbour
-    mesh.strength, mesh.weight = <float*>reserve(buffers, graph.arcs * sizeof(float)), new_indices(buffers, graph.size)
-    cdef float* share = <float*>reserve(buffers, graph.size * sizeof(float))
-    with nogil:
-        for i in range(mesh.size):
-            mesh.weight[i], share[i] = 1, <float>1 / max(mesh.start[i + 1] - mesh.start[i], 1)
-        for i in range(mesh.size):
-            for p in range(mesh.start[i], mesh.start[i + 1]):
-                mesh.strength[p] = min(share[i], share[mesh.neighbour[p]])
-    return 0
+
+    cdef Mesh mesh
+    cdef list buffers
+
+    def __init__(self, Graph graph not None):
+        cdef Mesh* mesh = &self.mesh
+        cdef index_t i
+        cdef offset_t p
+        self.buffers = [graph]
+        mesh.size, mesh.start, mesh.neighbour = graph.size, graph.start, graph.neighbour
+        mesh.strength = <float*>borrow(self.buffers, graph.arcs * sizeof(float))
+        mesh.weight = new_indices(self.buffers, graph.size)
+        cdef float* share = <float*>reserve(self.buffers, graph.size * sizeof(float))
+        with nogil:
+            for i in range(mesh.size):
+                mesh.weight[i], share[i] = 1, <float>1 / max(mesh.start[i + 1] - mesh.start[i], 1)
+            for i in range(mesh.size):
+                for p in range(mesh.start[i], mesh.start[i + 1]):
+                    mesh.strength[p] = min(share[i], share[mesh.neighbour[p]])
 
 
 cdef void shuffle_locally(index_t* visit, index_t size, uint64_t* state) noexcept nogil:
@@ -118,9 +125,9 @@ cdef int coarsen(Mesh* fine, Mesh* coarse, index_t heaviest, uint64_t* state, li
     cdef index_t* mate = new_indices(scratch, size)
     cdef offset_t* slot = new_offsets(scratch, size)
     cdef offset_t* start = new_offsets(buffers, size + 1)
-    cdef index_t* neighbour = new_indices(buffers, arcs)
+    cdef index_t* neighbour = borrow_indices(buffers, arcs)
     fine.coarse, coarse.weight = new_indices(buffers, size), new_indices(buffers, size)
-    coarse.start, coarse.neighbour, coarse.strength = start, neighbour, <float*>reserve(buffers, arcs * sizeof(float))
+    coarse.start, coarse.neighbour, coarse.strength = start, neighbour, <float*>borrow(buffers, arcs * sizeof(float))
     with nogil:
         shuffle_locally(visit, fine.size, state)
         if match_neighbours(fine, heaviest, visit, mate) < size // 3:

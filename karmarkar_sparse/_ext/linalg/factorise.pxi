@@ -1,4 +1,4 @@
-# The numerical factorisation: with K written into a cleared L, eliminate the thin columns, then the panels, left-looking.
+# The numerical factorisation: once K is in L, eliminate the thin columns, and then the panels, left-looking.
 #
 # Workers claim whole groups, and then the top's panels one by one, in order. A panel takes its descendants' updates in
 # order and waits only for one that is not finished, so the panels of a large front overlap like a pipeline.

@@ -8,7 +8,7 @@ import numpy as np
 
 from libc.string cimport memcpy, memset
 
-from karmarkar_sparse._ext.linalg.buffers cimport fill, new_indices, new_offsets
+from karmarkar_sparse._ext.linalg.buffers cimport borrow_indices, fill, new_indices, new_offsets
 
 include "subgraphs.pxi"
 
@@ -20,7 +20,7 @@ cdef class Graph:
         cdef index_t size = start.shape[0] - 1, i, j
         cdef offset_t p, q
         self.size, self.arcs, self.buffers = size, 2 * (start[size] - size), []
-        self.neighbour = new_indices(self.buffers, self.arcs)
+        self.neighbour = borrow_indices(self.buffers, self.arcs)
         self.start = new_offsets(self.buffers, size + 2)
         cdef offset_t* cursor = self.start + 1
         cdef index_t* neighbour = self.neighbour

@@ -13,7 +13,7 @@ from libc.math cimport sqrt
 from libc.stdint cimport INT32_MAX, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
-from karmarkar_sparse._ext.linalg.buffers cimport fill, new_indices, new_offsets, reserve
+from karmarkar_sparse._ext.linalg.buffers cimport borrow, borrow_indices, fill, new_indices, new_offsets, reserve
 from karmarkar_sparse._ext.linalg.graph cimport Graph
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 from karmarkar_sparse._ext.runtime.watch cimport Watch

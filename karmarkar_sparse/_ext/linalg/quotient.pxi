@@ -28,7 +28,7 @@ cdef struct Quotient:
 cdef int allocate_quotient(Quotient* q, Queue* queue, offset_t arcs, list buffers) except -1:
     q.queue, q.used, q.stamp = queue, arcs, 2
     q.capacity = arcs + arcs // 4 + 4 * <offset_t>queue.size  # the slack keeps compactions rare
-    q.pool, q.mark = new_indices(buffers, q.capacity), new_offsets(buffers, queue.size)
+    q.pool, q.mark = borrow_indices(buffers, q.capacity), new_offsets(buffers, queue.size)
     q.lists = <List*>reserve(buffers, queue.size * sizeof(List))
     return 0
 

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
-from karmarkar_sparse._ext.linalg.buffers cimport fill, new_indices, new_offsets, reserve
+from karmarkar_sparse._ext.linalg.buffers cimport borrow, borrow_indices, fill, new_indices, new_offsets, reserve
 from karmarkar_sparse._ext.linalg.graph cimport Graph
 from karmarkar_sparse._ext.runtime.types cimport code_t, index_t, offset_t
 from karmarkar_sparse._ext.runtime.watch cimport Watch
@@ -78,13 +78,12 @@ cdef class Search:
         return best
 
 
-def separate(Graph graph not None, uint64_t seed, Watch watch not None):
+def separate(WeighedGraph graph not None, uint64_t seed, Watch watch not None):
     """(cost, side): 0 or 1 for each vertex, or 2 in the separator. If the watch stops, it is a poor separator."""
-    cdef Mesh mesh
-    result = np.zeros(graph.size, np.int8)
-    if graph.size == 0:
+    cdef Mesh mesh = graph.mesh  # a copy, since several searches may share the graph
+    result = np.zeros(mesh.size, np.int8)
+    if mesh.size == 0:
         return 0.0, result
     cdef code_t[::1] side = result
-    cdef Search search = Search(graph.size, seed, watch)
-    weigh(&mesh, graph, search.buffers)
+    cdef Search search = Search(mesh.size, seed, watch)
     return search.split(&mesh, &side[0]), result

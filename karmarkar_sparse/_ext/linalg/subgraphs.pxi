@@ -4,7 +4,7 @@ cdef Graph blank_graph(offset_t most_vertices, offset_t most_arcs):
     cdef Graph graph = Graph.__new__(Graph)
     graph.buffers = []
     graph.start = new_offsets(graph.buffers, most_vertices + 2)
-    graph.neighbour = new_indices(graph.buffers, most_arcs + 1)
+    graph.neighbour = borrow_indices(graph.buffers, most_arcs + 1)
     graph.start[0] = 0
     return graph
 

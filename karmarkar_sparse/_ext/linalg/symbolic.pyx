@@ -8,7 +8,7 @@ subtrees are packed in *groups* for the threads; the plan does not depend on how
 from libc.stdint cimport UINT32_MAX
 from libc.string cimport memset
 
-from karmarkar_sparse._ext.linalg.buffers cimport fill, new_indices, new_offsets, reserve
+from karmarkar_sparse._ext.linalg.buffers cimport borrow, borrow_indices, fill, new_indices, new_offsets, reserve
 from karmarkar_sparse._ext.linalg.graph cimport Elimination
 
 
@@ -60,7 +60,8 @@ cdef class Symbolic:
         self.thin_target = <uint32_t*>new_indices(self.buffers, self.thin_updates)
         self.update_start = new_offsets(self.buffers, self.node_count + 2)
         pattern.start = new_offsets(scratch, self.size + 2)
-        pattern.column, pattern.entry = new_indices(scratch, self.entries), new_offsets(scratch, self.entries)
+        pattern.column = borrow_indices(scratch, self.entries)
+        pattern.entry = <offset_t*>borrow(scratch, self.entries * sizeof(offset_t))
         cdef Cursor* cursors = <Cursor*>reserve(scratch, self.node_count * sizeof(Cursor))
         cdef offset_t* thin_cursor = new_offsets(scratch, self.node_count)
         cdef index_t* work = new_indices(scratch, self.size)

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs
 
-from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
+from karmarkar_sparse._ext.runtime.types cimport code_t, index_t, offset_t
 
 # Measuring a variable from a bound this far from zero, when it may be zero, would cost it too many digits.
 cdef double FAR = 1e6
@@ -53,8 +53,9 @@ def order_variables(const offset_t[::1] start, const double[::1] lower, const do
 
 def choose_origins(const double[::1] lower, const double[::1] upper, const double[::1] cost):
     """For each variable, the origin and sign in v = origin + sign·x; and the cost of the origin."""
-    arrays = np.empty(lower.shape[0]), np.empty(lower.shape[0])
-    cdef double[::1] origin = arrays[0], sign = arrays[1]
+    arrays = np.empty(lower.shape[0]), np.empty(lower.shape[0], np.int8)
+    cdef double[::1] origin = arrays[0]
+    cdef code_t[::1] sign = arrays[1]
     cdef index_t k
     cdef double side, constant = 0
     with nogil:
@@ -68,7 +69,7 @@ def choose_origins(const double[::1] lower, const double[::1] upper, const doubl
 
 
 def gather_columns(const offset_t[::1] start, const index_t[::1] row, const double[::1] value, const double[::1] cost,
-                   const index_t[::1] variable, const double[::1] sign):
+                   const index_t[::1] variable, const code_t[::1] sign):
     """The chosen columns of [A, −I] and their costs, each times its variable's sign."""
     cdef index_t cols = cost.shape[0], count = variable.shape[0], j, k
     cdef offset_t p, q = 0, room = start[cols] + sign.shape[0] - cols

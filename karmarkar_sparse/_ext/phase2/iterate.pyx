@@ -60,9 +60,9 @@ cdef class Iterate:
         self.cap_residual = carve(&arena, self.caps)
         self.theta = 1
 
-    def split(self, point):
-        """The x of the columns, and y, from `point` or a copy of it."""
-        return point[:self.n], point[2 * self.size:]
+    def split(self):
+        """Views of the columns' x and of y."""
+        return self.point[:self.n], self.point[2 * self.size:]
 
     def move_to(self, point):
         self.point[:] = point

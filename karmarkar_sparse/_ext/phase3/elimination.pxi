@@ -92,7 +92,7 @@ cdef inline double growth_after(double so_far, double pivot) noexcept nogil:
 
 cdef inline int reserve_entries(Elimination* e, offset_t extra) except -1 nogil:
     if e.entry_count + extra > e.entry_room:
-        e.entry_room = 2 * (e.entry_count + extra) + e.count
+        e.entry_room = 3 * (e.entry_count + extra) // 2 + e.count
         e.entries = <Entry*>enlarge(&e.arena, e.entries, e.entry_room, sizeof(Entry))
     return 0
 

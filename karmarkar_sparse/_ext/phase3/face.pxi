@@ -117,6 +117,7 @@ cdef int move_on_face(Tableau t, factorisation, index_t inside, double dual_erro
         error = min(error, projected)
     if inside > t.m:
         check_watch(t.watch)
+        dv = None
         for k in range(t.total):
             f[k] = away_from_bound(t, k) if t.status[k] == FREE else 0
         dv = factorisation.solve(gradient, np.zeros(t.m))[0]

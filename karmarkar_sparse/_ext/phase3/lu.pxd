@@ -1,6 +1,6 @@
 from libc.stdint cimport uint8_t, uint64_t
 
-from karmarkar_sparse._ext.phase3.storage cimport Arena, Lines, Packed
+from karmarkar_sparse._ext.phase3.storage cimport Arena, GrowingLines, Packed
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
@@ -56,7 +56,7 @@ cdef struct Elimination:
     double* pivot  # by slot
     Entry* entries
     offset_t entry_count, entry_room
-    Lines columns, rows  # of the active matrix; `rows` is a pattern, and may list inactive candidates
+    GrowingLines columns, rows  # of the active matrix; `rows` is a pattern, and may list inactive candidates
     double* largest  # by candidate
     Buckets column_buckets, row_buckets
     index_t active_rows, active_columns
@@ -69,7 +69,7 @@ cdef struct Elimination:
     DenseBlock dense
 
 
-cdef class Factor:
+cdef class BasisFactor:
     cdef Arena arena
     cdef object owner
     cdef Watch watch
@@ -82,7 +82,7 @@ cdef class Factor:
     cdef index_t* row_slot
     cdef double* inverse_pivot
     cdef double* scratch
-    cdef Lines lower_columns, lower_rows, upper_columns, upper_rows
+    cdef GrowingLines lower_columns, lower_rows, upper_columns, upper_rows
     cdef DenseBlock dense
     cdef Sweep sweep
     cdef Packed spike, eta, halfway
@@ -105,4 +105,5 @@ cdef class Factor:
     cdef int replace(self, index_t leaving, index_t entering, double pivot) except -1 nogil
 
 
+cdef Columns columns_of(matrix) except *
 cdef int check_watch(Watch watch) except -1 nogil

@@ -4,7 +4,7 @@ from karmarkar_sparse.lp import Matrix
 
 class Stopped(Exception): ...
 
-class Factor:
+class BasisFactor:
     updates: int
     factorisations: int
     def __init__(self, matrix: Matrix, watch: Watch) -> None: ...

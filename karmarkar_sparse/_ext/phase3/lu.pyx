@@ -16,11 +16,11 @@ from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport daxpy, ddot, dgemm, dswap, dtrsm, idamax
 
 from karmarkar_sparse._ext.phase3.storage cimport (
-    Arena, Line, Lines, Packed, enlarge, lay_out, make_room, push, put, put_index, release, relocate, take,
+    Arena, GrowingLines, Line, Packed, enlarge, lay_out, make_room, push, put, put_index, release, relocate, take,
     take_floats, take_indices, take_lines, take_packed,
 )
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
-from karmarkar_sparse._ext.runtime.vector cimport scatter
+from karmarkar_sparse._ext.runtime.vector cimport data, scatter
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 include "elimination.pxi"
@@ -47,19 +47,21 @@ cdef int check_watch(Watch watch) except -1 nogil:
     return raise_stopped() if watch.stopped() else 0
 
 
+cdef Columns columns_of(matrix) except *:
+    cdef const offset_t[::1] start = matrix.start
+    cdef const index_t[::1] row = matrix.row
+    cdef const index_t* first_row = NULL
+    if row.shape[0]:
+        first_row = &row[0]
+    return Columns(matrix.rows, matrix.cols, &start[0], first_row, data(matrix.value))
+
+
 @cython.final
-cdef class Factor:
+cdef class BasisFactor:
     def __init__(self, matrix, Watch watch not None):
-        cdef const offset_t[::1] start = matrix.start
-        cdef const index_t[::1] row = matrix.row
-        cdef const double[::1] value = matrix.value
         cdef index_t m = matrix.rows, n = matrix.cols, k
         cdef Arena* arena = &self.arena
-        self.owner = matrix
-        self.watch = watch
-        self.matrix.rows, self.matrix.cols, self.matrix.start = m, n, &start[0]
-        if start[n]:
-            self.matrix.row, self.matrix.value = &row[0], &value[0]
+        self.owner, self.matrix, self.watch = matrix, columns_of(matrix), watch
         self.capacity = m + min(max(m // 2, FEWEST_UPDATES), MOST_UPDATES)
         self.variable = take_indices(arena, self.capacity)
         self.row_at = take_indices(arena, m)
@@ -127,8 +129,8 @@ cdef class Factor:
         return 0
 
     cdef int store_triangles(self) except -1 nogil:
-        cdef Lines* by_row[2]
-        cdef Lines* by_column[2]
+        cdef GrowingLines* by_row[2]
+        cdef GrowingLines* by_column[2]
         cdef Entry* entries = self.elimination.entries
         cdef offset_t p, kept = 0
         cdef index_t m = self.matrix.rows, row, column, side
@@ -292,14 +294,15 @@ cdef object unpacked(const Packed* vector, index_t size):
     return result
 
 
-cdef inline int add_entry(Lines* own, Lines* crossing, index_t new, index_t s, double value) except -1 nogil:
+cdef inline int add_entry(GrowingLines* own, GrowingLines* crossing, index_t new, index_t s,
+                          double value) except -1 nogil:
     put(own, new, s, value)
     make_room(crossing, s, 1)
     put(crossing, s, new, value)
     return 0
 
 
-cdef void finish_column(Factor f, const Packed* halfway, Packed* by_variable) noexcept nogil:
+cdef void finish_column(BasisFactor f, const Packed* halfway, Packed* by_variable) noexcept nogil:
     cdef index_t q
     load_packed(&f.sweep, halfway)
     solve_upper(f, by_variable)
@@ -307,7 +310,7 @@ cdef void finish_column(Factor f, const Packed* halfway, Packed* by_variable) no
         by_variable.index[q] = f.variable[by_variable.index[q]]
 
 
-cdef void finish_row(Factor f, const Packed* halfway, Packed* by_row) noexcept nogil:
+cdef void finish_row(BasisFactor f, const Packed* halfway, Packed* by_row) noexcept nogil:
     """`by_row` needs room for `capacity` entries: the slots that updates opened are solved, then dropped."""
     cdef index_t q, solved
     load_packed(&f.sweep, halfway)

@@ -220,7 +220,7 @@ cdef inline void search_column(Elimination* e, index_t c, Choice* best) noexcept
             consider(e, best, e.columns.index[p], c, cost, fabs(e.columns.value[p]))
 
 
-cdef inline offset_t find(const Lines* lines, index_t s, index_t index) noexcept nogil:
+cdef inline offset_t find(const GrowingLines* lines, index_t s, index_t index) noexcept nogil:
     cdef offset_t p = lines.line[s].start
     while lines.index[p] != index:
         p += 1
@@ -276,7 +276,7 @@ cdef Choice choose_pivot(Elimination* e, index_t longest) noexcept nogil:
     return best
 
 
-cdef inline double extract(Lines* columns, index_t c, index_t i) noexcept nogil:
+cdef inline double extract(GrowingLines* columns, index_t c, index_t i) noexcept nogil:
     cdef offset_t p = find(columns, c, i), last = columns.line[c].start + columns.line[c].count - 1
     cdef double value = columns.value[p]
     columns.index[p], columns.value[p] = columns.index[last], columns.value[last]

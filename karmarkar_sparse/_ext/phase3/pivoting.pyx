@@ -13,11 +13,13 @@ from libc.math cimport INFINITY, copysign, fabs, fma, ldexp
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from karmarkar_sparse._ext.phase3.lu cimport Columns, Factor, check_watch
+from karmarkar_sparse._ext.phase3.lu cimport BasisFactor, Columns, check_watch, columns_of
 from karmarkar_sparse._ext.phase3.storage cimport (
-    Arena, Line, Lines, Packed, lay_out, push, put, release, take, take_floats, take_indices, take_lines, take_packed,
+    Arena, GrowingLines, Line, Packed, lay_out, push, put, release, take, take_floats, take_indices, take_lines,
+    take_packed,
 )
 from karmarkar_sparse._ext.runtime.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
+from karmarkar_sparse._ext.runtime.vector cimport data
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
 from karmarkar_sparse.status import Status
@@ -47,6 +49,7 @@ def purify_point(Tableau t, point, factorisation):
     cdef index_t k, inside
     cdef double dual_error
     if t.total == 0:
+        equip(t)
         return
     with nogil:
         inside = snap_values(t, &values[0], &weight[0], dividing_weight(t, &weight[0]))
@@ -56,6 +59,7 @@ def purify_point(Tableau t, point, factorisation):
     if factorisation is not None and t.m:
         move_on_face(t, factorisation, inside, dual_error)
         factorisation.release()
+    equip(t)
     with nogil:
         for k in range(t.total):
             if sign_violation(t, k) > 0:
@@ -68,6 +72,7 @@ def purify_point(Tableau t, point, factorisation):
 def descend_to_vertex(Tableau t, const double[::1] values, const double[::1] distance):
     """Primal moves alone, none of which raises the objective. `distance` is to the nearer bound."""
     cdef int outcome = DONE
+    equip(t)
     if t.total:
         with nogil:
             snap_values(t, &values[0], &distance[0], 0)
@@ -81,6 +86,7 @@ def descend_to_vertex(Tableau t, const double[::1] values, const double[::1] dis
 def install_basis(Tableau t, const code_t[::1] basis):
     """Factorise the nearest thing to these statuses that is a basis."""
     cdef index_t k
+    equip(t)
     with nogil:
         for k in range(t.total):
             t.status[k] = BASIC

@@ -119,6 +119,17 @@ cdef int restore(Tableau t) except -1 nogil:
     return recompute(t)
 
 
+cdef int equip_simplex(Tableau t, Run* run) except -1 nogil:
+    """Most purified bases need no pivot, and so none of this."""
+    t.lower, t.upper = take_floats(&t.arena, t.total), take_floats(&t.arena, t.total)
+    remove_shifts(t)
+    t.weight = take_floats(&t.arena, t.total)
+    t.shortlist.variable = take_indices(&t.arena, t.total)
+    t.shortlist.listed = <uint8_t*>take(&t.arena, t.total, 1)
+    run.in_reference = <uint8_t*>take(&t.arena, t.total, 1)
+    return 0
+
+
 cdef int optimise(Tableau t, offset_t pivot_limit) except -1 nogil:
     """From a factored basis to a verdict. Whatever the outcome, values and reduced costs are the true ones."""
     cdef Run run = Run(pivot_limit, PIVOTS_PER_VARIABLE * t.total + SPARE_PIVOTS, FIRST_PERTURBATION, 0, 0, NULL)
@@ -142,10 +153,7 @@ cdef int optimise(Tableau t, offset_t pivot_limit) except -1 nogil:
         if primal <= allowed and (has_ray or dual <= allowed):
             return UNBOUNDED if has_ray else DONE
         if run.in_reference == NULL:
-            t.weight = take_floats(&t.arena, t.total)
-            t.shortlist.variable = take_indices(&t.arena, t.total)
-            t.shortlist.listed = <uint8_t*>take(&t.arena, t.total, 1)
-            run.in_reference = <uint8_t*>take(&t.arena, t.total, 1)
+            equip_simplex(t, &run)
         run.waived = run.streak = 0
         outcome = run_dual(t, &run) if primal > allowed else run_primal(t, &run)
         run.perturbation *= PERTURBATION_DECAY

@@ -28,7 +28,7 @@ cdef struct Line:
 
 
 # The rows or the columns of a matrix. A line that outgrows its room moves to the end, with twice as much.
-cdef struct Lines:
+cdef struct GrowingLines:
     Line* line
     index_t* index
     double* value  # NULL for a pattern
@@ -88,7 +88,7 @@ cdef inline void push(Packed* vector, index_t index, double value) noexcept nogi
     vector.count += 1
 
 
-cdef inline int take_lines(Arena* arena, Lines* lines, index_t count, bint with_values) except -1 nogil:
+cdef inline int take_lines(Arena* arena, GrowingLines* lines, index_t count, bint with_values) except -1 nogil:
     lines.arena = arena
     lines.line = <Line*>take(arena, count, sizeof(Line))
     lines.index = take_indices(arena, 0)
@@ -97,16 +97,16 @@ cdef inline int take_lines(Arena* arena, Lines* lines, index_t count, bint with_
     return 0
 
 
-cdef inline int reserve(Lines* lines, offset_t extra) except -1 nogil:
+cdef inline int reserve(GrowingLines* lines, offset_t extra) except -1 nogil:
     if lines.used + extra > lines.room:
-        lines.room = 2 * (lines.used + extra) + FIRST_ROOM
+        lines.room = max(lines.used + extra, lines.room + lines.room // 2) + FIRST_ROOM
         lines.index = <index_t*>enlarge(lines.arena, lines.index, lines.room, sizeof(index_t))
         if lines.value != NULL:
             lines.value = <double*>enlarge(lines.arena, lines.value, lines.room, sizeof(double))
     return 0
 
 
-cdef inline int lay_out(Lines* lines, index_t count) except -1 nogil:
+cdef inline int lay_out(GrowingLines* lines, index_t count) except -1 nogil:
     """Empty the first `count` lines and place them end to end, each with the `room` that it asks for."""
     cdef offset_t total = 0
     cdef index_t s
@@ -120,7 +120,7 @@ cdef inline int lay_out(Lines* lines, index_t count) except -1 nogil:
     return 0
 
 
-cdef inline int relocate(Lines* lines, index_t s, index_t room) except -1 nogil:
+cdef inline int relocate(GrowingLines* lines, index_t s, index_t room) except -1 nogil:
     cdef Line* line = &lines.line[s]
     reserve(lines, room)
     memcpy(lines.index + lines.used, lines.index + line.start, line.count * sizeof(index_t))
@@ -132,18 +132,18 @@ cdef inline int relocate(Lines* lines, index_t s, index_t room) except -1 nogil:
     return 0
 
 
-cdef inline int make_room(Lines* lines, index_t s, index_t extra) except -1 nogil:
+cdef inline int make_room(GrowingLines* lines, index_t s, index_t extra) except -1 nogil:
     if lines.line[s].count + extra > lines.line[s].room:
         relocate(lines, s, 2 * lines.line[s].count + extra + 3)
     return 0
 
 
-cdef inline void put_index(Lines* lines, index_t s, index_t index) noexcept nogil:
+cdef inline void put_index(GrowingLines* lines, index_t s, index_t index) noexcept nogil:
     cdef Line* line = &lines.line[s]
     lines.index[line.start + line.count] = index
     line.count += 1
 
 
-cdef inline void put(Lines* lines, index_t s, index_t index, double value) noexcept nogil:
+cdef inline void put(GrowingLines* lines, index_t s, index_t index, double value) noexcept nogil:
     lines.value[lines.line[s].start + lines.line[s].count] = value
     put_index(lines, s, index)

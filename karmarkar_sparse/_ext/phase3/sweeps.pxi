@@ -38,7 +38,7 @@ cdef inline void load_packed(Sweep* sweep, const Packed* vector) noexcept nogil:
         load(sweep, vector.index[q], vector.value[q])
 
 
-cdef inline index_t settle(Sweep* sweep, const Lines* lines, const double* inverse_pivot, index_t s, Packed* out,
+cdef inline index_t settle(Sweep* sweep, const GrowingLines* lines, const double* inverse_pivot, index_t s, Packed* out,
                            bint marking) noexcept nogil:
     """Solve for slot s and subtract its line. Returns the line's length."""
     cdef double* x = sweep.x
@@ -60,14 +60,14 @@ cdef inline index_t settle(Sweep* sweep, const Lines* lines, const double* inver
     return count
 
 
-cdef inline void prefetch_line(const Lines* lines, index_t s) noexcept nogil:
+cdef inline void prefetch_line(const GrowingLines* lines, index_t s) noexcept nogil:
     cdef offset_t start = lines.line[s].start
     prefetch(lines.index + start)
     prefetch(lines.value + start)
     prefetch(lines.value + start + 8)
 
 
-cdef void sweep_up(Sweep* sweep, const Lines* lines, const double* inverse_pivot, index_t begin, index_t end,
+cdef void sweep_up(Sweep* sweep, const GrowingLines* lines, const double* inverse_pivot, index_t begin, index_t end,
                    index_t size, Packed* out) noexcept nogil:
     """Settle the slots from `begin` to `end`. None below them is marked, and none from `size` on exists."""
     cdef index_t word = begin >> WORD_SHIFT, s
@@ -91,7 +91,7 @@ cdef void sweep_up(Sweep* sweep, const Lines* lines, const double* inverse_pivot
     sweep.work += work
 
 
-cdef offset_t scan_up(Sweep* sweep, const Lines* lines, const double* inverse_pivot, index_t begin, index_t end,
+cdef offset_t scan_up(Sweep* sweep, const GrowingLines* lines, const double* inverse_pivot, index_t begin, index_t end,
                       index_t size, Packed* out) noexcept nogil:
     cdef offset_t work = (size - begin) // 2
     cdef index_t s
@@ -103,7 +103,7 @@ cdef offset_t scan_up(Sweep* sweep, const Lines* lines, const double* inverse_pi
     return work
 
 
-cdef void sweep_down(Sweep* sweep, const Lines* lines, const double* inverse_pivot, index_t begin, index_t end,
+cdef void sweep_down(Sweep* sweep, const GrowingLines* lines, const double* inverse_pivot, index_t begin, index_t end,
                      Packed* out) noexcept nogil:
     """Settle the slots below `end`, down to `begin`. None above them is marked."""
     cdef index_t word = ((end + 63) >> WORD_SHIFT) - 1, last = begin >> WORD_SHIFT, s
@@ -125,8 +125,8 @@ cdef void sweep_down(Sweep* sweep, const Lines* lines, const double* inverse_piv
     sweep.work += work
 
 
-cdef offset_t scan_down(Sweep* sweep, const Lines* lines, const double* inverse_pivot, index_t begin, index_t end,
-                        Packed* out) noexcept nogil:
+cdef offset_t scan_down(Sweep* sweep, const GrowingLines* lines, const double* inverse_pivot, index_t begin,
+                        index_t end, Packed* out) noexcept nogil:
     cdef offset_t work = end // 2
     cdef index_t s
     for s in range(end - 1, begin - 1, -1):
@@ -152,14 +152,14 @@ cdef inline void mark_nonzeros(Sweep* sweep, index_t begin, index_t end) noexcep
             mark(sweep, s)
 
 
-cdef void finish_sweep(Factor f, const Packed* out) noexcept nogil:
+cdef void finish_sweep(BasisFactor f, const Packed* out) noexcept nogil:
     """Clear the regions, and charge the updates with their share of the work."""
     memset(f.sweep.regions, 0, (f.size >> REGION_SHIFT) + 1)
     f.wasted_work += (f.sweep.work + SLOT_WORK * out.count) * f.added_entries / (f.added_entries + f.fresh_entries)
     f.sweep.work = 0
 
 
-cdef void solve_lower(Factor f, Packed* out) noexcept nogil:
+cdef void solve_lower(BasisFactor f, Packed* out) noexcept nogil:
     cdef DenseBlock* block = &f.dense
     cdef double* x = f.sweep.x + block.first
     cdef index_t t
@@ -175,7 +175,7 @@ cdef void solve_lower(Factor f, Packed* out) noexcept nogil:
     finish_sweep(f, out)
 
 
-cdef void solve_upper(Factor f, Packed* out) noexcept nogil:
+cdef void solve_upper(BasisFactor f, Packed* out) noexcept nogil:
     cdef DenseBlock* block = &f.dense
     cdef double* x = f.sweep.x + block.first
     cdef index_t t, end = f.size
@@ -194,7 +194,7 @@ cdef void solve_upper(Factor f, Packed* out) noexcept nogil:
     finish_sweep(f, out)
 
 
-cdef void solve_upper_transposed(Factor f, Packed* out) noexcept nogil:
+cdef void solve_upper_transposed(BasisFactor f, Packed* out) noexcept nogil:
     cdef DenseBlock* block = &f.dense
     cdef double* x = f.sweep.x + block.first
     cdef index_t t, top = 0
@@ -212,7 +212,7 @@ cdef void solve_upper_transposed(Factor f, Packed* out) noexcept nogil:
     finish_sweep(f, out)
 
 
-cdef void solve_lower_transposed(Factor f, Packed* out) noexcept nogil:
+cdef void solve_lower_transposed(BasisFactor f, Packed* out) noexcept nogil:
     cdef DenseBlock* block = &f.dense
     cdef double* x = f.sweep.x + block.first
     cdef index_t t, end = f.size, bottom = block.height

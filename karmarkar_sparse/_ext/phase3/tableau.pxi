@@ -20,15 +20,16 @@ cdef struct Shortlist:
 @cython.final
 cdef class Tableau:
     cdef Arena arena
-    cdef Factor factor
+    cdef BasisFactor factor
     cdef Watch watch
+    cdef object owner
     cdef Columns matrix
-    cdef Lines rows  # A by rows, laid out when first needed
+    cdef GrowingLines rows  # A by rows, laid out when first needed
     cdef index_t m, n, total
     cdef readonly object values, duals, statuses, ray
     cdef const double[::1] true_cost, true_lower, true_upper
     cdef double* cost
-    cdef double* lower
+    cdef double* lower  # the true bounds themselves, until the simplex method needs to shift them
     cdef double* upper
     cdef double* value
     cdef double* dual
@@ -49,8 +50,7 @@ cdef class Tableau:
 
     def __init__(self, lp, Watch watch not None, double tolerance):
         cdef Arena* arena = &self.arena
-        self.factor = Factor(lp.matrix, watch)
-        self.watch, self.tolerance, self.matrix = watch, tolerance, self.factor.matrix
+        self.watch, self.tolerance, self.owner, self.matrix = watch, tolerance, lp.matrix, columns_of(lp.matrix)
         self.m, self.n = self.matrix.rows, self.matrix.cols
         self.total = self.m + self.n
         self.true_cost, self.true_lower, self.true_upper = lp.cost, lp.lower, lp.upper
@@ -60,15 +60,8 @@ cdef class Tableau:
         cdef code_t[::1] statuses = self.statuses
         if self.total:
             self.value, self.dual, self.status = &values[0], &duals[0], &statuses[0]
-        self.cost, self.lower = take_floats(arena, self.total), take_floats(arena, self.total)
-        self.upper, self.slack = take_floats(arena, self.total), take_floats(arena, self.total)
-        self.by_row, self.by_variable = take_floats(arena, self.m), take_floats(arena, self.total)
-        self.candidates = take_indices(arena, self.total)
-        take_packed(arena, &self.column, self.m)
-        take_packed(arena, &self.multipliers, self.factor.capacity)
-        take_packed(arena, &self.sparse, self.m)
+        self.cost, self.lower, self.upper = take_floats(arena, self.total), data(self.true_lower), data(self.true_upper)
         take_packed(arena, &self.row, self.total)
-        self.breakpoints = <Breakpoint*>take(arena, self.total, sizeof(Breakpoint))
         remove_shifts(self)
 
     def __dealloc__(self):
@@ -76,7 +69,7 @@ cdef class Tableau:
 
     @property
     def factorisations(self):
-        return self.factor.factorisations
+        return 0 if self.factor is None else self.factor.factorisations
 
     def basis(self):
         """The statuses as BasisStatus values, or None if they do not describe a basis yet."""
@@ -93,6 +86,19 @@ cdef class Tableau:
         return codes if basics == self.m else None
 
 
+cdef int equip(Tableau t) except -1:
+    """Allocate for work on a basis. The moves on the face need none of this, and come before memory is freed for it."""
+    cdef Arena* arena = &t.arena
+    t.factor = BasisFactor(t.owner, t.watch)
+    t.slack, t.candidates = take_floats(arena, t.total), take_indices(arena, t.total)
+    t.by_row, t.by_variable = take_floats(arena, t.m), take_floats(arena, t.total)
+    take_packed(arena, &t.column, t.m)
+    take_packed(arena, &t.multipliers, t.factor.capacity)
+    take_packed(arena, &t.sparse, t.m)
+    t.breakpoints = <Breakpoint*>take(arena, max(t.m, t.n), sizeof(Breakpoint))  # the basics, or the rest
+    return 0
+
+
 cdef inline double random_share(Tableau t) noexcept nogil:
     """In [1, 2), from Knuth's 64-bit linear congruential generator."""
     t.random_state = t.random_state * 6364136223846793005ULL + 1442695040888963407ULL
@@ -104,8 +110,9 @@ cdef void remove_shifts(Tableau t) noexcept nogil:
     for k in range(t.n):
         t.cost[k] = t.true_cost[k]
     memset(t.cost + t.n, 0, t.m * sizeof(double))
-    for k in range(t.total):
-        t.lower[k], t.upper[k] = t.true_lower[k], t.true_upper[k]
+    if t.lower != data(t.true_lower):
+        for k in range(t.total):
+            t.lower[k], t.upper[k] = t.true_lower[k], t.true_upper[k]
 
 
 cdef inline void rest_at(Tableau t, index_t k, code_t side) noexcept nogil:

@@ -3,7 +3,7 @@ from karmarkar_sparse.arrays import Codes, Floats, Indices, Offsets
 
 class Reduction:
     outcome: int
-    arrays: tuple[Offsets, Indices, Floats, Floats, Floats, Floats] | None
+    remaining: int
     offset: float
     ray: dict[int, float]
     def __init__(
@@ -17,6 +17,7 @@ class Reduction:
         upper: Floats,
         watch: Watch,
     ) -> None: ...
+    def take_arrays(self) -> tuple[Offsets, Indices, Floats, Floats, Floats, Floats] | None: ...
     def restore(
-        self, x: Floats, duals: Floats, basis: Codes | None, lower: Floats, upper: Floats, is_ray: bool
+        self, x: Floats, duals: Floats, basis: Codes | None, is_ray: bool
     ) -> tuple[Floats, Floats, Codes | None]: ...

@@ -98,15 +98,17 @@ cdef int run_rules(Workspace w, void* scratch) except -1 nogil:
 
 @cython.final
 cdef class Reduction:
-    """Presolves an LP. Keeps what is left of it, and the way back."""
+    """Presolves an LP. Hands out what is left of it, and keeps the way back."""
 
     cdef readonly int outcome
-    cdef readonly object arrays  # start, row, value, cost, lower and upper; None if nothing was removed
+    cdef readonly index_t remaining
     cdef readonly double offset
     cdef readonly dict ray  # behind a finding, by the variables that are left
+    cdef object arrays
     cdef Trail trail
     cdef index_t cols
     cdef const index_t[::1] kept
+    cdef const code_t[::1] fixed  # by the variables that are left
     cdef const double[::1] lower, upper
 
     def __init__(self, index_t rows, start, row, value, cost, lower, upper, Watch watch not None):
@@ -116,18 +118,24 @@ cdef class Reduction:
         with nogil:
             run_rules(w, scratch)
         self.outcome, self.offset, self.trail, self.cols = w.outcome, w.offset, w.trail, w.cols
-        self.lower, self.upper = lower, upper
+        self.lower, self.upper, self.remaining = lower, upper, w.remaining
         if w.remaining < w.count or w.outcome != REDUCED:
             arrays = unload(w)
             self.kept, self.arrays = arrays[0], arrays[1:]
+            lower, upper = arrays[5:]
         else:
             self.kept = np.arange(w.count, dtype=np.int32)
+        self.fixed = (lower == upper).view(np.int8)
         self.ray = {w.slot[w.ray[p].other]: w.ray[p].value for p in range(w.ray_length)}
 
-    def restore(self, const double[::1] x, const double[::1] duals, const code_t[::1] basis,
-                const double[::1] lower, const double[::1] upper, bint is_ray):
-        """The original x, y and basis, from those of the reduced LP, whose bounds these are."""
-        cdef index_t count = self.lower.shape[0], left = self.kept.shape[0], k
+    def take_arrays(self):
+        """Give up the reduced LP's start, row, value, cost, lower and upper. None if nothing was removed."""
+        arrays, self.arrays = self.arrays, None
+        return arrays
+
+    def restore(self, const double[::1] x, const double[::1] duals, const code_t[::1] basis, bint is_ray):
+        """The original x, y and basis, from those of the reduced LP. An empty x stands for zero."""
+        cdef index_t count = self.lower.shape[0], left = self.remaining, k
         if duals.shape[0] != left or x.shape[0] > left or (basis is not None and basis.shape[0] != left):
             raise ValueError("the solution does not have the size of the reduced problem")
         # One place to spare, so that an empty problem has an address too.
@@ -141,15 +149,15 @@ cdef class Reduction:
             for k in range(left):
                 dual[self.kept[k]] = duals[k]
                 if point.has_basis:
-                    status[self.kept[k]] = settled(basis[k], lower[k], upper[k], duals[k])
+                    status[self.kept[k]] = settled(basis[k], self.fixed[k], duals[k])
             self.trail.unwind(&point)
             if point.has_basis:
                 for k in range(count):
-                    status[k] = settled(status[k], self.lower[k], self.upper[k], dual[k])
+                    status[k] = settled(status[k], self.lower[k] == self.upper[k], dual[k])
                     if status[k] != BASIC:
                         value[k] = bound_at(Interval(self.lower[k], self.upper[k]), status[k])
         return arrays[0][:self.cols], arrays[1][self.cols:count], arrays[2][:count] if point.has_basis else None
 
 
-cdef inline code_t settled(code_t status, double lower, double upper, double dual) noexcept nogil:
-    return side_of_sign(dual) if status != BASIC and lower == upper else status
+cdef inline code_t settled(code_t status, bint fixed, double dual) noexcept nogil:
+    return side_of_sign(dual) if status != BASIC and fixed else status

@@ -1,13 +1,13 @@
 """How much of a problem one simplex pivot touches, from a sample of the rows of B⁻¹."""
 
-from karmarkar_sparse._ext.phase3.lu cimport Factor
+from karmarkar_sparse._ext.phase3.lu cimport BasisFactor
 from karmarkar_sparse._ext.phase3.storage cimport Arena, Packed, release, take_packed
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
 cdef index_t SAMPLES = 32
 
 
-def sample_pivots(Factor factor not None, const offset_t[::1] row_lengths):
+def sample_pivots(BasisFactor factor not None, const offset_t[::1] row_lengths):
     """For fresh factors: their entries, and the mean numbers of rows and of A's entries that a row of B⁻¹ combines."""
     cdef index_t m = row_lengths.shape[0], samples = min(SAMPLES, m), s, q
     cdef double rows = 0, entries = 0

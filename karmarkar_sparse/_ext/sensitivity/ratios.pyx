@@ -11,7 +11,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t
 
-from karmarkar_sparse._ext.phase3.lu cimport Factor, check_watch
+from karmarkar_sparse._ext.phase3.lu cimport BasisFactor, check_watch
 from karmarkar_sparse._ext.phase3.storage cimport Arena, Packed, release, take, take_floats, take_indices, take_packed
 from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 
@@ -26,7 +26,7 @@ cdef double LEAST_ENTRY = 1e-10
 @cython.final
 cdef class Ratios:
     cdef Arena arena
-    cdef Factor factor
+    cdef BasisFactor factor
     cdef const double[:, ::1] room
     cdef double[:, ::1] step
     cdef index_t[:, ::1] limit
@@ -36,7 +36,7 @@ cdef class Ratios:
         release(&self.arena)
 
 
-def longest_steps(Factor factor not None, matrix, const double[:, ::1] room):
+def longest_steps(BasisFactor factor not None, matrix, const double[:, ::1] room):
     """How far each basic variable's cost, and each nonbasic variable's value, may fall and rise; and what stops it.
 
     `room[k]` says how far a basic value, or a nonbasic reduced cost, may fall and rise. A step that nothing limits is
