@@ -114,9 +114,9 @@ class Stages:
         return values
 
 
-def solve_watching_stages(problem: ks.Problem, on_stage: Callable[[str], object]) -> ks.Result:
+def solve_watching_stages(problem: ks.Problem, on_stage: Callable[[str], object], **options: Any) -> ks.Result:
     class Watcher(Reporter):
         def stage(self, name: str, stats: ks.Stats) -> None:
             on_stage(name)
 
-    return solve_with(problem, Options(), Watcher())
+    return solve_with(problem, Options(**options), Watcher())

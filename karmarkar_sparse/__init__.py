@@ -2,7 +2,8 @@
 
 from karmarkar_sparse import classic
 from karmarkar_sparse.basis import Basis
-from karmarkar_sparse.batch import Failure, solve_many
+from karmarkar_sparse.batch.failure import Failure
+from karmarkar_sparse.batch.many import solve_many
 from karmarkar_sparse.interfaces.linprog import linprog
 from karmarkar_sparse.io.basis_files import read_basis, write_basis
 from karmarkar_sparse.io.errors import FormatError, FormatWarning

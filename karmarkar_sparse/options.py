@@ -40,8 +40,12 @@ class Options:
 
     def thread_count(self) -> int:
         """More threads than processors would only wait for each other."""
-        processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return min(int(self.threads or MOST_DEFAULT_THREADS), processors)
+        return min(int(self.threads or MOST_DEFAULT_THREADS), processors())
+
+
+def processors() -> int:
+    """Those that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _within(value: Any, kind: type, least: float, most: float = math.inf) -> bool:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import replace
 from typing import Protocol
 
@@ -12,7 +12,7 @@ from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.check import measure_solution
 from karmarkar_sparse.linalg.backends import require_back_end
-from karmarkar_sparse.linalg.blas_threads import serial_blas
+from karmarkar_sparse.linalg.blas_threads import serial_blas_for
 from karmarkar_sparse.lp import LinearProgram, Solution
 from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, DEFAULT_TOLERANCE, Callback, Options
 from karmarkar_sparse.outcome import Outcome, crossed_bounds, to_result
@@ -27,8 +27,6 @@ from karmarkar_sparse.status import Status
 from karmarkar_sparse.verdict import Examiner
 from karmarkar_sparse.warm import starting_basis, warm_claims
 
-# With fewer rows than this, no dense block is large enough for BLAS to start its own threads.
-BLAS_ROWS = 200
 FINDINGS = {Finding.INFEASIBLE: Status.INFEASIBLE, Finding.IMPROVING_RAY: Status.UNBOUNDED}
 
 
@@ -86,7 +84,7 @@ def solve_with(
     with closing(Run(options, reporter)) as run, np.errstate(all="ignore"):
         run.watch.on_poll = on_poll
         lp = to_linear_program(problem)
-        with serial_blas() if lp.matrix.rows >= BLAS_ROWS else nullcontext():
+        with serial_blas_for(lp.matrix.rows):
             outcome = crossed_bounds(problem, lp, run) or _decide(lp, run, -1.0 if problem.maximize else 1.0)
         return to_result(problem, outcome, run)
 

@@ -29,7 +29,6 @@ COLD_WORK, VARIABLE_WORK, ENTRY_WORK, FLOP_WORK = 2e6, 400, 1200, 4
 PIVOT_WORK, LU_WORK, SOLVE_WORK, ROW_WORK = 1e4, 3, 37, 4
 # One pivot seldom mends more broken bounds and signs than this, on average.
 MENDED_PER_PIVOT = 3
-SINGULAR_PIVOT = 1e-11  # in a matrix with entries near 1
 
 
 def starting_basis(lp: LinearProgram, start: Result | Basis | None) -> Codes | None:
@@ -77,7 +76,7 @@ def pivots_worth_a_solve(lp: LinearProgram, basis: Codes, watch: Watch, factor_f
     rows, cols, _, row, _ = lp.matrix
     factor = BasisFactor(lp.matrix, watch)
     try:
-        factor.choose_basis(np.flatnonzero(basis == BasisStatus.BASIC).astype(np.int32), SINGULAR_PIVOT)
+        factor.choose_basis(np.flatnonzero(basis == BasisStatus.BASIC).astype(np.int32))
     except Stopped:
         return 0
     lu_entries, rows_reached, entries_reached = sample_pivots(factor, np.bincount(row, minlength=rows).astype(np.int64))

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import karmarkar_sparse as ks
-from karmarkar_sparse import batch
+from karmarkar_sparse.batch import dispatch
 from tests.sensitivity.problems import planted
 
 
@@ -104,7 +104,7 @@ def test_a_generator_may_change_one_problem_in_place(executor):
 
 
 def test_an_iterator_that_raises_loses_nothing(monkeypatch):
-    monkeypatch.setattr(batch, "MOST_FAILED_DRAWS", 5)
+    monkeypatch.setattr(dispatch, "MOST_FAILED_DRAWS", 5)
     assert objectives(ks.solve_many(map(scenario, [1, "much", 3]))) == [1, None, 3]
     assert objectives(ks.solve_many(scenario(demand) for demand in [1, "much", 3])) == [1, None]
     assert len(ks.solve_many(iter(lambda: 1 / 0, None))) == 5
@@ -197,13 +197,13 @@ def test_a_closed_executor_is_an_error():
 
 @pytest.mark.parametrize("threads", [None, 2])
 def test_threads_do_not_outnumber_processors(threads, monkeypatch):
-    seen, solve_job = set(), batch.solve_job
+    seen, solve_job = set(), dispatch.solve_job
 
     def watched(job):
         seen.add((threading.get_ident(), job.options.thread_count()))
         return solve_job(job)
 
-    monkeypatch.setattr(batch, "solve_job", watched)
+    monkeypatch.setattr(dispatch, "solve_job", watched)
     ks.solve_many(map(scenario, range(20)), threads=threads)
     assert sum(count for _, count in seen) <= os.cpu_count()
     assert max(count for _, count in seen) <= (threads or 1)

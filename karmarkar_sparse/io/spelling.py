@@ -75,9 +75,8 @@ class Namespace:
 def namespaces(problem: Problem, rules: NameRules) -> tuple[Namespace, Namespace]:
     """Of the rows and of the columns."""
     rows, cols = problem.shape
-    return Namespace(_names(problem.row_names, "r", rows), rules), Namespace(
-        _names(problem.col_names, "x", cols), rules
-    )
+    row_names, col_names = _names(problem.row_names, "r", rows), _names(problem.col_names, "x", cols)
+    return Namespace(row_names, rules), Namespace(col_names, rules)
 
 
 def title(problem: Problem) -> str:

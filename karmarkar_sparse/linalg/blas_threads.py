@@ -8,11 +8,13 @@ import os
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 # Finding the loaded libraries takes milliseconds, so it is repeated only when one of these has brought a new one.
 LIBRARY_LOADERS = ("scipy.linalg.cython_blas", "sksparse.cholmod")
+# With fewer rows than this, no dense block is large enough for BLAS to start its own threads.
+BLAS_ROWS = 200
 
 
 def is_set_by_thread(library: Any) -> bool:
@@ -87,6 +89,10 @@ def serial_blas() -> Iterator[None]:
         LIMIT.holders.remove(threading.get_ident())
         LIMIT.settle()
         restore(own)
+
+
+def serial_blas_for(rows: int) -> AbstractContextManager[None]:
+    return serial_blas() if rows >= BLAS_ROWS else nullcontext()
 
 
 def cover_new_libraries() -> None:

@@ -1,7 +1,7 @@
 """A result, checked against its problem and seen variable by variable."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from karmarkar_sparse._ext.phase3.lu import BasisFactor, Stopped
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Floats, Mask
 from karmarkar_sparse.check import measure_solution
-from karmarkar_sparse.linalg.blas_threads import serial_blas
+from karmarkar_sparse.linalg.blas_threads import serial_blas_for
 from karmarkar_sparse.lp import Solution
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import Problem, to_linear_program
 from karmarkar_sparse.result import Result
-from karmarkar_sparse.solve import BLAS_ROWS
 from karmarkar_sparse.status import BasisStatus, Status
-from karmarkar_sparse.warm import SINGULAR_PIVOT
 
 # A result belongs to the problem if its residuals there are no worse than twice what it reports, or than this.
 ALLOWED_ERROR = 1e-8
@@ -65,14 +63,14 @@ class Optimum:
     def factorise(self, candidates: Mask, watch: Watch) -> tuple[BasisFactor, Mask]:
         """A scaled basis with as many of the candidates as are independent, and the candidates that it leaves out."""
         factor, left_out = BasisFactor(self.scaled.lp.matrix, watch), candidates.copy()
-        left_out[factor.choose_basis(np.flatnonzero(candidates).astype(np.int32), SINGULAR_PIVOT)] = False
+        left_out[factor.choose_basis(np.flatnonzero(candidates).astype(np.int32))] = False
         return factor, left_out
 
     @contextmanager
     def interruptible(self) -> Iterator[Watch]:
         """A watch for compiled work, after which Ctrl-C is raised as usual."""
         watch = Watch()
-        with serial_blas() if self.lp.matrix.rows >= BLAS_ROWS else nullcontext(), suppress(Stopped):
+        with serial_blas_for(self.lp.matrix.rows), suppress(Stopped):
             yield watch
         watch.raise_pending()
         if watch.interrupted:

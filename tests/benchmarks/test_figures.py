@@ -52,7 +52,7 @@ def test_the_stages_alone_reach_a_vertex():
         ("growth", ["0.1", "0.4"], "| 0.1× to 0.4× |"),
         ("reader", ["grid"], "| grid | 0.0 MB |"),
         ("warm", ["netlib"], "| costs | 2 of 2 |"),
-        ("delay", ["grid"], "| Problem | Ctrl-C in |"),
+        ("delay", ["grid"], "| Problem | Stage |"),
         ("memory", ["large"], "Skipped"),
     ],
 )

@@ -1,5 +1,7 @@
 """A factor that would not fit is refused before it is allocated."""
 
+import errno
+import mmap
 import os
 import subprocess
 import sys
@@ -54,6 +56,7 @@ def test_a_version_1_control_group_limits(system):
 def test_the_estimate_covers_what_is_allocated(shape, monkeypatch):
     estimates = []
     monkeypatch.setattr(backends, "require_memory", lambda needed, _: estimates.append(needed))
+    monkeypatch.setattr(mmap, "mmap", lambda _, size, **__: bytearray(size))  # so that mapped scratch is traced
     analysis, signs, _ = analysed(SHAPES[shape]())
     tracemalloc.start()
     try:
@@ -62,6 +65,15 @@ def test_the_estimate_covers_what_is_allocated(shape, monkeypatch):
     finally:
         tracemalloc.stop()
     assert peak <= estimates[0] <= 2 * peak
+
+
+def test_scratch_that_cannot_be_mapped_is_a_memory_error(monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.ENOMEM, "Cannot allocate memory")
+
+    monkeypatch.setattr(mmap, "mmap", refuse)
+    with pytest.raises(MemoryError, match="to order the factor"):
+        analysed(SHAPES["dense"]())
 
 
 @pytest.mark.skipif(sys.platform != "linux" or "LD_PRELOAD" in os.environ, reason="needs a plain limit on memory")

@@ -29,6 +29,7 @@ include "dense.pxi"
 include "sweeps.pxi"
 
 cdef double NEGLIGIBLE = 1e-14  # in a row or column of the tableau, whose true entries are near 1
+SINGULAR_PIVOT = 1e-11  # in a matrix with entries near 1
 cdef index_t FEWEST_UPDATES = 100, MOST_UPDATES = 5000  # room for updates: between these, half the rows
 # The cost of factorising, in the solves' unit of work: per row or entry stored, and per step of elimination.
 cdef double STORING_WORK = 24, ELIMINATION_WORK = 4
@@ -245,7 +246,7 @@ cdef class BasisFactor:
                 add_entry(&self.upper_columns, &self.upper_rows, new, s, self.spike.value[q])
         return 0
 
-    def choose_basis(self, candidates, double least_pivot):
+    def choose_basis(self, candidates, double least_pivot=SINGULAR_PIVOT):
         """Factorise, and return the basic variables in rising order."""
         cdef const index_t[::1] listed = np.append(candidates, 0).astype(np.int32)
         cdef index_t count = listed.shape[0] - 1

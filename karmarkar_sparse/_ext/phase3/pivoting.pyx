@@ -22,6 +22,7 @@ from karmarkar_sparse._ext.runtime.types cimport AT_LOWER, AT_UPPER, BASIC, FREE
 from karmarkar_sparse._ext.runtime.vector cimport data
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
+from karmarkar_sparse._ext.phase3.lu import SINGULAR_PIVOT as LU_SINGULAR_PIVOT
 from karmarkar_sparse.status import Status
 
 cdef enum:

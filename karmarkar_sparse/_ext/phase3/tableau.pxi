@@ -4,7 +4,7 @@
 cdef enum:
     FIXED = 4  # a status beside BasisStatus's: nonbasic with equal bounds, so its reduced cost is of no concern
 
-cdef double SINGULAR_PIVOT = 1e-11  # in a matrix with entries near 1
+cdef double SINGULAR_PIVOT = LU_SINGULAR_PIVOT
 # Tolerances grow with the terms that a value was summed from, by this share, to stay above their rounding.
 cdef double RELATIVE_SHARE = 0.01
 cdef double PIVOT_DISAGREEMENT = 1e-7  # relative, between two ways to compute one pivot

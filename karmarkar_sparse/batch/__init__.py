@@ -1,0 +1,1 @@
+"""Many problems through one executor: results in order, and none lost to another's failure or to Ctrl-C."""

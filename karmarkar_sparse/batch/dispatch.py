@@ -1,0 +1,127 @@
+"""Handing jobs to an executor, and collecting what becomes of them.
+
+A job catches whatever its solve raises and returns a `Failure`. So an exception in a future is the executor's: a dead
+worker, as a rule, which also takes down jobs that did nothing wrong. Each such job is run once more, alone.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent import futures
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing, suppress
+from queue import Empty, SimpleQueue
+
+from karmarkar_sparse.batch.failure import failure_of
+from karmarkar_sparse.batch.jobs import Job, Stop, solve_job
+from karmarkar_sparse.batch.separate_processes import SeparateProcesses
+from karmarkar_sparse.options import Options
+from karmarkar_sparse.problem import Problem, checked_copy
+from karmarkar_sparse.result import Result
+
+WAKE_SECONDS = 0.1  # on Windows, Ctrl-C does not end a wait
+GRACE_SECONDS = 0.35  # after Ctrl-C, twice, for the running solves to return their best points
+MOST_FAILED_DRAWS = 1000  # an iterator that raises so often in a row will never stop raising
+
+
+class Batch:
+    """The state of one call. Only the calling thread touches it, except that futures announce their end."""
+
+    def __init__(self, options: Options, stop: Stop, verbose: bool) -> None:
+        self.results: dict[int, Result] = {}
+        self.drawn = 0
+        self._options, self._stop, self._verbose = options, stop, verbose
+        self._pending: dict[futures.Future[Result], Job] = {}
+        self._ended: SimpleQueue[futures.Future[Result]] = SimpleQueue()
+        self._lost: list[tuple[Job, BaseException]] = []
+
+    def run(self, problems: Iterable[Problem], executor: Executor, most_pending: float) -> None:
+        for job in self._jobs(problems):
+            self._submit(job, executor)
+            while len(self._pending) >= most_pending or not self._ended.empty():
+                self._collect()
+        while self._pending:
+            self._collect()
+        self._retry(executor)
+
+    def wind_down(self) -> None:
+        """Stop what runs, drop what waits, and keep what ends in time. A second Ctrl-C cuts this short."""
+        with suppress(KeyboardInterrupt):
+            self._stop.request()
+            # Dask cannot tell a job that waits from one that runs or has just ended, and cancelling would lose both.
+            futures.wait(self._pending, GRACE_SECONDS)
+            started = [future for future in reversed(self._pending) if not future.cancel()]
+            for future in futures.wait(started, GRACE_SECONDS).done:
+                if not future.cancelled() and future.exception() is None:
+                    self.results[self._pending[future].index] = future.result()
+
+    def _jobs(self, problems: Iterable[Problem]) -> Iterator[Job]:
+        source, lasting, failed_draws = iter(problems), isinstance(problems, Sequence), 0
+        while failed_draws < MOST_FAILED_DRAWS:
+            try:
+                problem = next(source)
+            except StopIteration:
+                return
+            except Exception as error:
+                failed_draws += 1
+                self._record(self._next_index(), failure_of(error))
+                continue
+            index, failed_draws = self._next_index(), 0
+            try:
+                problem = problem if lasting and isinstance(problem, Problem) else checked_copy(problem)
+            except Exception as error:
+                self._record(index, failure_of(error))
+            else:
+                yield Job(index, problem, self._options, self._stop)
+
+    def _next_index(self) -> int:
+        self.drawn += 1
+        return self.drawn - 1
+
+    def _submit(self, job: Job, executor: Executor) -> None:
+        try:
+            future = executor.submit(solve_job, job)
+        except Exception as error:
+            if job.index == 0 and not self._lost and not self.results and isinstance(error, RuntimeError):
+                raise  # the executor was shut down or broken before this call
+            self._lost.append((job, error))
+        else:
+            self._pending[future] = job
+            future.add_done_callback(self._ended.put)
+
+    def _collect(self) -> None:
+        """Wait a moment for a job to end."""
+        with suppress(Empty):
+            future = self._ended.get(timeout=WAKE_SECONDS)
+            job = self._pending[future]
+            if future.cancelled():
+                self._record(job.index, failure_of(futures.CancelledError("the executor cancelled this solve")))
+            elif (error := future.exception()) is not None:
+                self._lost.append((job, error))
+            else:
+                self._record(job.index, future.result())
+            del self._pending[future]
+
+    def _record(self, index: int, result: Result) -> None:
+        self.results[index] = result
+        if self._verbose:
+            print(f"{index}: {result!r}", flush=True)
+
+    def _retry(self, executor: Executor) -> None:
+        lost, self._lost = self._lost, []
+        if not lost:
+            return
+        with ExitStack() as cleanup:
+            at_once = 1
+            if isinstance(executor, futures.ProcessPoolExecutor) and any(
+                isinstance(error, futures.BrokenExecutor) for _, error in lost
+            ):
+                executor = cleanup.enter_context(closing(spare := SeparateProcesses(executor)))
+                at_once = spare.size
+            for job, _ in lost:
+                job.is_retry = True
+                self._submit(job, executor)
+                while len(self._pending) >= at_once:
+                    self._collect()
+            while self._pending:
+                self._collect()
+        for job, error in self._lost:
+            self._record(job.index, failure_of(error))

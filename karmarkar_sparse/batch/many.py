@@ -1,0 +1,66 @@
+"""`solve_many`: its options, and its default executor."""
+
+import math
+import pickle
+from collections.abc import Iterable, Sequence
+from concurrent import futures
+from concurrent.futures import Executor
+from dataclasses import fields, replace
+from typing import Any
+
+from karmarkar_sparse.batch.dispatch import Batch
+from karmarkar_sparse.batch.failure import failure_of
+from karmarkar_sparse.batch.jobs import Stop
+from karmarkar_sparse.options import Options, processors
+from karmarkar_sparse.problem import Problem
+from karmarkar_sparse.result import Result
+
+JOBS_PER_THREAD = 4  # keeps the default pool busy, without holding all of a generator's problems at once
+
+
+def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **options: Any) -> list[Result]:
+    """Solve each problem, and return the results in the same order.
+
+    Args:
+        problems: any iterable. One that is no sequence may yield the same problem again and again, changed in place.
+        executor: any `concurrent.futures.Executor`, which is left open. By default, a thread for each processor.
+        options: those of `solve`, for each problem. `threads` is 1 unless given. `verbose` prints a line per problem.
+
+    Returns:
+        A result for each problem; a `Failure` where its solve raised an exception or its worker died. After Ctrl-C,
+        the unfinished ones have the status `interrupted`, and no more problems are drawn from an iterator.
+
+    Raises:
+        TypeError, ValueError: for bad options, before anything is solved.
+    """
+    verbose = bool(options.pop("verbose", False))
+    settings = _settings(options, executor)
+    batch = Batch(settings, Stop(across_processes=executor is not None), verbose)
+    threads = max(processors() // settings.thread_count(), 1)
+    pool = futures.ThreadPoolExecutor(threads, "karmarkar") if executor is None else executor
+    try:
+        batch.run(problems, pool, JOBS_PER_THREAD * threads if executor is None else math.inf)
+    except BaseException as error:
+        batch.wind_down()
+        if not isinstance(error, KeyboardInterrupt):
+            raise
+    finally:
+        if executor is None:
+            pool.shutdown(wait=len(batch.results) == batch.drawn, cancel_futures=True)
+    count = len(problems) if isinstance(problems, Sequence) else batch.drawn
+    return [batch.results.get(index) or failure_of(KeyboardInterrupt()) for index in range(count)]
+
+
+def _settings(options: dict[str, Any], executor: Executor | None) -> Options:
+    if unknown := sorted(options.keys() - {field.name for field in fields(Options)}):
+        raise TypeError(f"solve_many got an unknown option {unknown[0]!r}")
+    if executor is not None and not isinstance(executor, futures.Executor):
+        hint = ": pass its get_executor()" if hasattr(executor, "get_executor") else ""
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}")
+    settings = Options(**options)
+    if settings.callback is not None and isinstance(executor, futures.ProcessPoolExecutor):
+        try:
+            pickle.dumps(settings.callback)
+        except Exception as error:
+            raise ValueError(f"callback cannot be sent to another process: {error}") from error
+    return replace(settings, threads=settings.threads or 1)

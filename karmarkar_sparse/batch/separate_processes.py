@@ -1,0 +1,35 @@
+"""An executor for the jobs of a broken process pool."""
+
+from collections.abc import Callable
+from concurrent import futures
+from concurrent.futures import Executor
+from typing import Any
+
+
+class SeparateProcesses(Executor):
+    """Stands in for a process pool, which one death breaks for good. Here a death fails only the job that it ends."""
+
+    def __init__(self, broken: Executor) -> None:
+        # A pool has no public way to tell how it was made.
+        self.size: int = getattr(broken, "_max_workers", 1)
+        self._recipe: list[Any] = [getattr(broken, name, None) for name in ("_mp_context", "_initializer")]
+        self._recipe.append(getattr(broken, "_initargs", ()))
+        self._pools: dict[futures.Future[Any], Executor] = {}  # each of one process, by its latest job
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **keywords: Any) -> futures.Future[Any]:
+        pool = self._idle_pool() or futures.ProcessPoolExecutor(1, *self._recipe)
+        future = pool.submit(function, *args, **keywords)
+        self._pools[future] = pool
+        return future
+
+    def close(self) -> None:
+        for future, pool in self._pools.items():
+            pool.shutdown(wait=future.done())
+
+    def _idle_pool(self) -> Executor | None:
+        for future in [future for future in self._pools if future.done()]:
+            pool = self._pools.pop(future)
+            if future.exception() is None:
+                return pool
+            pool.shutdown()
+        return None
