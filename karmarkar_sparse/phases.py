@@ -17,7 +17,7 @@ from karmarkar_sparse.linalg.newton import LIGHT_REGULARISATION, SAFE_REGULARISA
 from karmarkar_sparse.lp import LinearProgram, Solution
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.search import Search, Strategy
-from karmarkar_sparse.phase3.vertex import Vertex, purify
+from karmarkar_sparse.phase3.vertex import Vertex, purify, shows_its_face
 from karmarkar_sparse.run import Run
 from karmarkar_sparse.status import Status
 
@@ -93,7 +93,7 @@ def _phase2_claims(search: Search, lp: LinearProgram, run: Run, patient: bool) -
             yield Claim(Status.UNBOUNDED, ray=search.direction())
         elif not run.options.vertex:
             yield Claim(Status.OPTIMAL, _interior(search.best_point(), lp))
-        elif not patient:
+        elif not patient and (search.is_accurate or shows_its_face(search.best_point())):
             return True
         run.resume("phase2")
     return False

@@ -43,6 +43,13 @@ def test_netlib_restated(name):
     solve_to_reference(problems.dual_of(problem), name)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_a_face_that_is_still_undecided_is_not_handed_over(seed):
+    """wood1p's error leaps while many of its variables are neither clearly inside nor at a bound."""
+    problem = problems.shuffled(ks.read(public.path("netlib", "wood1p")), np.random.default_rng(seed))
+    assert solve_to_reference(problem, "wood1p").stats.cleanup_pivots <= 0.1 * problem.shape[0]
+
+
 # cplex2 is within tolerance of feasible, so either verdict is right.
 @pytest.mark.parametrize("name", sorted(set(public.references("infeasible")) - {"cplex2"}))
 @pytest.mark.parametrize("presolve", [True, False])

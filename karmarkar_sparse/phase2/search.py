@@ -95,6 +95,11 @@ class Search:
         errors = it.primal_residual, it.dual_residual, it.gap
         run.record(Step(len(run.history) + 1, *objectives, *errors, it.potential, length, run.watch.elapsed()))
 
+    @property
+    def is_accurate(self) -> bool:
+        """Enough for Phase III, whatever else holds of the point."""
+        return self.termination.best_error <= HAND_OVER
+
     def farkas_ray(self) -> Floats:
         return self._iterate.split()[1].copy()
 

@@ -17,6 +17,8 @@ from karmarkar_sparse.status import Status
 
 TOLERANCE = 1e-9
 NO_LIMIT = sys.maxsize
+# With more undecided variables per row, a wrong face was seen to cost nearly as many pivots as there are rows.
+UNDECIDED_SHARE = 0.05
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,11 @@ class Vertex:
     solution: Solution
     ray: Floats | None  # by row if INFEASIBLE; by column if UNBOUNDED, and `solution.x` is then feasible
     counts: Counts
+
+
+def shows_its_face(point: InteriorPoint) -> bool:
+    """Whether the weights tell nearly all the variables inside the optimal face from the rest."""
+    return pivoting.count_undecided(point.basic_weight) <= UNDECIDED_SHARE * len(point.y)
 
 
 def purify(

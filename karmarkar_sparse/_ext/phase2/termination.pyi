@@ -8,6 +8,7 @@ class Sign(Enum):
     IMPROVING_RAY = 2
 
 class Termination:
+    best_error: float
     stalled: bool
     def __init__(self, tolerance: float, after_leap: float) -> None: ...
     def observe(self, it: Iterate) -> bool: ...

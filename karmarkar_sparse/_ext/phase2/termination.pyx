@@ -38,7 +38,8 @@ class Sign(Enum):
 
 cdef class Termination:
     cdef double[KINDS] errors, targets, milestones
-    cdef double after_leap, best_error, theta_when_improved, theta_when_halved
+    cdef readonly double best_error
+    cdef double after_leap, theta_when_improved, theta_when_halved
     cdef long steps, improved_at, halved_at
     cdef readonly bint stalled
 

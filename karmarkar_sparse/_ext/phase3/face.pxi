@@ -8,6 +8,7 @@
 
 cdef double WILD = 1e20  # a coordinate this large says nothing of the optimum
 cdef int MOST_SHIFT = 14  # of the dividing weight from 1, in powers of two: a few stray weights must not decide it
+cdef double UNDECIDED_RATIO = 16  # a weight within this factor of the dividing one may be on the wrong side
 cdef double WORTH_PROJECTING = 1e-5  # smaller relative residuals were not seen to cost pivots
 
 
@@ -15,14 +16,14 @@ cdef inline double tamed(double number) noexcept nogil:
     return number if fabs(number) < WILD else 0
 
 
-cdef double dividing_weight(Tableau t, const double* weight) noexcept nogil:
+cdef double dividing_weight(const double* weight, index_t count) noexcept nogil:
     """Midway, in logarithms, between the mean weights above and below 1.
 
     On the central path a weight is x²/μ inside and μ/z² outside, so this is a typical x over a typical z.
     """
     cdef offset_t above = 0, below = 0, sum_above = 0, sum_below = 0
     cdef index_t k, power
-    for k in range(t.total):
+    for k in range(count):
         power = exponent(weight[k]) - EXPONENTS // 2
         if 0 < exponent(weight[k]) < EXPONENTS - 1:  # free and fixed variables have no say
             above += power >= 0
@@ -32,6 +33,16 @@ cdef double dividing_weight(Tableau t, const double* weight) noexcept nogil:
     if above == 0 or below == 0:
         return 1
     return ldexp(1, min(max((sum_above // above + sum_below // below) // 2, -MOST_SHIFT), MOST_SHIFT))
+
+
+def count_undecided(const double[::1] weight):
+    cdef index_t k, count = 0
+    cdef double divide
+    with nogil:
+        divide = dividing_weight(data(weight), weight.shape[0])
+        for k in range(weight.shape[0]):
+            count += divide < UNDECIDED_RATIO * weight[k] and weight[k] < UNDECIDED_RATIO * divide
+    return count
 
 
 cdef index_t snap_values(Tableau t, const double* values, const double* weight, double least_weight) noexcept nogil:

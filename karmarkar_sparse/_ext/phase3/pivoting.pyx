@@ -53,7 +53,7 @@ def purify_point(Tableau t, point, factorisation):
         equip(t)
         return
     with nogil:
-        inside = snap_values(t, &values[0], &weight[0], dividing_weight(t, &weight[0]))
+        inside = snap_values(t, &values[0], &weight[0], dividing_weight(&weight[0], t.total))
         for k in range(t.m):
             t.dual[t.n + k] = tamed(y[k])
         dual_error = dual_residual(t, t.dual)
