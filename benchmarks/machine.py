@@ -1,9 +1,12 @@
 """What a measurement was taken on, and the memory that this process holds."""
 
+import ctypes
 import os
 import platform
 import sys
 from pathlib import Path
+
+RESET_PEAK = "5"  # see proc(5), under clear_refs
 
 
 def processors() -> int:
@@ -25,6 +28,15 @@ def peak_bytes() -> int:
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def restart_peak() -> int:
+    """The peak, after Linux has forgotten earlier ones and taken back the free heap. Either would hide a rise."""
+    if sys.platform == "linux":
+        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+            trim(0)
+        Path("/proc/self/clear_refs").write_text(RESET_PEAK)
+    return peak_bytes()
 
 
 def _system_field(file: str, key: str) -> str | None:

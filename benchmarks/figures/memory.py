@@ -76,7 +76,7 @@ def _load_libraries() -> int:
     for name in LATE_IMPORTS:
         import_module(name)
     ks.solve(distribution(1 / 16))
-    return machine.peak_bytes()
+    return machine.restart_peak()
 
 
 def _solve(problem: ks.Problem, repeat: bool) -> tuple[float, ks.Result, int]:

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import karmarkar_sparse as ks
+from benchmarks import machine
 from benchmarks.changes import CHANGED_ENTRIES, changed
 from benchmarks.figures.parts import figures
 from benchmarks.generated import distribution
@@ -60,3 +61,14 @@ def test_each_part_gives_its_table(data, part, subjects, row):
     if sys.platform == "win32" and part in ("memory", "growth"):
         pytest.skip("peak memory is not measured on Windows")
     assert any(line.startswith(row) for line in figures([part], subjects))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can forget a peak")
+def test_an_earlier_peak_does_not_hide_a_later_rise():
+    def touch(megabytes):
+        np.ones(megabytes * 10**6, dtype=np.uint8)
+
+    touch(200)
+    before = machine.restart_peak()
+    touch(50)
+    assert machine.peak_bytes() - before == pytest.approx(50e6, rel=0.2)
