@@ -1,6 +1,7 @@
 """Each stage on its own. No other benchmark knows how the package is put together."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -47,9 +48,12 @@ class Stages:
     def __init__(self, problem: ks.Problem, **options: Any) -> None:
         self._original = to_linear_program(problem)
         self._run = Run(Options(iteration_limit=None, **options), Reporter())
+        self._held = ExitStack()
+        self._held.callback(self._run.close)
+        self._held.enter_context(serial_blas())  # once for all stages, as in a solve
 
     def close(self) -> None:
-        self._run.close()
+        self._held.close()
 
     def presolve(self) -> LinearProgram:
         return presolve(self._original, self._run.watch).lp
@@ -64,15 +68,13 @@ class Stages:
 
     def phase2(self) -> Search:
         strategy = STRATEGIES[self._run.options.method][0]
-        with serial_blas():
-            search = Search(self.embedding, self.plan, strategy, self._run, 1.0)
-            next(search.signs(), None)
+        search = Search(self.embedding, self.plan, strategy, self._run, 1.0)
+        next(search.signs(), None)
         return search
 
     def phase3(self) -> ks.Status:
         point, system = self.search.best_point(), self.search.last_system()
-        with serial_blas():
-            return purify(self.program, point, system and _Kept(system), self._run.watch).status
+        return purify(self.program, point, system and _Kept(system), self._run.watch).status
 
     @cached_property
     def program(self) -> LinearProgram:
@@ -86,12 +88,7 @@ class Stages:
         """A function that does one numeric factorisation of `matrix`, and returns how many pivots it repaired."""
         run, values = self._run, self._values()
         factor = new_factor(self.plan.analysis, np.ones(self._size, np.int8), run.options.linear_solver, run.team)
-
-        def factorise() -> int:
-            with serial_blas():
-                return factor.update(values, run.team, run.watch)
-
-        return factorise
+        return lambda: factor.update(values, run.team, run.watch)
 
     def matrix(self) -> Any:
         """The lower triangle of a definite matrix with the Newton system's pattern, in the order of elimination."""
