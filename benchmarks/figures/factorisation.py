@@ -19,6 +19,8 @@ from benchmarks.worker import Worker
 # Long enough for the previous contender's threads to stop spinning.
 BUDGET_SECONDS = 0.3
 MOST_RUNS = 200
+# A dear factorisation fills the budget in one run, and one run is at the mercy of the machine.
+ROUNDS = 3
 # CHOLMOD asks for four OpenMP threads, however many cores there are.
 CHOLMOD_THREADS = 4
 
@@ -57,4 +59,4 @@ def _time_cholmod(matrix: Any) -> float:
 
 def _time(factorise: Callable[[], object]) -> float:
     factorise()  # the first one touches the factor's pages
-    return quickest(factorise, BUDGET_SECONDS, MOST_RUNS)[0]
+    return min(quickest(factorise, BUDGET_SECONDS, MOST_RUNS)[0] for _ in range(ROUNDS))
