@@ -1,4 +1,4 @@
-"""The array types that pass between the stages. All are C-contiguous."""
+"""The array types that pass between the stages. All are C-contiguous and aligned."""
 
 import numpy as np
 from numpy.typing import NDArray

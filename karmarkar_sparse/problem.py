@@ -215,7 +215,8 @@ def to_linear_program(problem: Problem) -> LinearProgram:
     if isinstance(problem, Problem):
         with suppress(TypeError, ValueError):
             return _take_canonical(problem)
-    # Changed in place: copying either restores the canonical form or names the entry at fault.
+    # Changed in place, or unpickled inside a message's buffer:
+    # copying either restores the canonical form or names the entry at fault.
     return _take_canonical(checked_copy(problem))
 
 
@@ -229,6 +230,9 @@ def _take_canonical(problem: Problem) -> LinearProgram:
     problem._check_sizes()
     A = problem._A
     rows, cols = A.shape
+    vectors = problem._c, problem._col_lower, problem._col_upper, problem._row_lower, problem._row_upper
+    if not all(np.asarray(array).flags.aligned for array in (A.indices, A.data, *vectors)):
+        raise ValueError("an array is not aligned")
     start, row = A.indptr.astype(np.int64, casting="safe"), A.indices
     if row.dtype == np.int64:
         row = row.clip(-1, rows).astype(np.int32)  # an index out of range stays out of range

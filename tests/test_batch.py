@@ -133,7 +133,7 @@ def test_ctrl_c_reaches_other_processes_and_keeps_what_is_finished(kind, request
         yield scenario(7)
         wait(executor.futures)
         yield slow
-        while not (tmp_path / "1").exists():
+        while not ((tmp_path / "1").exists() or executor.futures[-1].done()):
             time.sleep(0.01)
         signal.raise_signal(signal.SIGINT)
         yield slow

@@ -89,4 +89,4 @@ def _solution_of(result: Result, shape: tuple[int, int], sense: float) -> Soluti
         basis = np.concatenate((result.basis.col_status, result.basis.row_status), dtype=np.int8)
         if (basics := np.count_nonzero(basis == BasisStatus.BASIC)) != shape[0]:
             raise ValueError(f"result's basis has {basics} basic variables, but needs one for each of {shape[0]} rows")
-    return Solution(np.ascontiguousarray(result.x, float), sense * np.asarray(result.row_duals, float), basis)
+    return Solution(np.array(result.x, float), sense * np.asarray(result.row_duals, float), basis)
