@@ -1,7 +1,8 @@
 # The numerical factorisation: once K is in L, eliminate the thin columns, and then the panels, left-looking.
 #
 # Workers claim whole groups, and then the top's panels one by one, in order. A panel takes its descendants' updates in
-# order and waits only for one that is not finished, so the panels of a large front overlap like a pipeline.
+# order, so the panels of a large front overlap like a pipeline. A worker that needs an unfinished one goes on with a
+# later panel meanwhile: waiting would hold every core to the pace of the slowest.
 
 cdef enum:
     CHUNK = 1 << 16  # entries that a worker clears at a time
@@ -10,12 +11,23 @@ cdef enum:
     STEP_OVERHEAD = 2048  # of an update or a panel, in multiplications
     # With less work than this for each of the top's panels, handing them from core to core costs more than it saves.
     PIPELINE_FLOPS = 100_000
+    MOST_TASKS = 3  # that a worker holds at once; with more, the last panels are shared unevenly
 
 cdef struct Factorisation:
     Plan* plan
     void* symbolic
     void* watch
     offset_t next_task, workers_done, repaired, stopped
+
+# Panels [node, end) that a worker has claimed, and the next update that the first is to take.
+cdef struct Task:
+    index_t node, end
+    offset_t update
+
+cdef struct Worker:
+    Workspace* space
+    index_t traced  # the panel that `space.line` describes
+    offset_t repaired, work
 
 
 cdef bint clear_all(Plan* plan, Symbolic symbolic, Team team, Watch watch) noexcept nogil:
@@ -75,36 +87,65 @@ cdef void eliminate_thin(Factorisation* job, Symbolic s) noexcept nogil:
 
 cdef void eliminate_panels(void* argument, int worker, int workers) noexcept nogil:
     cdef Factorisation* job = <Factorisation*>argument
-    cdef Plan* plan = job.plan
-    cdef offset_t task, first, end, repaired = 0, work = 0
-    cdef bint pipelined = (<Symbolic>job.symbolic).flops > <double>PIPELINE_FLOPS * (plan.node_count - plan.top)
     cdef unsigned mode = flush_subnormals(True)
-    while worker < plan.workers and not load(&job.stopped):
-        task = fetch_add(&job.next_task, 1)
-        if task < plan.group_count:
-            first, end = plan.groups[task].panels, plan.groups[task].end
-        else:
-            first = plan.top + task - plan.group_count
-            end = first + 1 if pipelined else plan.node_count
-            if first >= plan.node_count or (first > plan.top and not pipelined):
-                break
-        while first < end and eliminate_panel(job, first, &plan.spaces[worker], &repaired, &work):
-            first += 1
+    if worker < job.plan.workers:
+        fetch_add(&job.repaired, work_through_tasks(job, &job.plan.spaces[worker]))
     restore_subnormals(mode)
-    fetch_add(&job.repaired, repaired)
     fetch_add(&job.workers_done, 1)
-    if worker == 0:  # only it can see Ctrl-C
-        await_count(job, &job.workers_done, workers)
-
-
-cdef inline bint await_count(Factorisation* job, offset_t* counter, offset_t least) noexcept nogil:
     cdef offset_t turn = 0
-    while load(counter) < least:
-        relax(turn)
-        turn += 1
-        if turn % TURNS_PER_POLL == 0 and must_stop(job):
-            return False
+    while worker == 0 and load(&job.workers_done) < workers and idle(job, &turn):  # only it can see Ctrl-C
+        pass
+
+
+cdef offset_t work_through_tasks(Factorisation* job, Workspace* space) noexcept nogil:
+    """Returns the number of repaired pivots. The oldest task that can go on comes first, so none waits for ever."""
+    cdef Worker worker = Worker(space, -1, 0, 0)
+    cdef Task[MOST_TASKS] tasks
+    cdef int held = 0, t
+    cdef offset_t turn = 0
+    cdef bint going = True, unclaimed = True
+    while going and (held or unclaimed):
+        t = 0
+        while t < held and not is_ready(job.plan, &tasks[t]):
+            t += 1
+        if t < held:
+            going, turn = may_go_on(job, &worker.work, advance(job.plan, &worker, &tasks[t])), 0
+            if tasks[t].node == tasks[t].end:
+                held -= 1
+                memmove(tasks + t, tasks + t + 1, (held - t) * sizeof(Task))
+        elif unclaimed and held < MOST_TASKS:
+            unclaimed = claim(job, &tasks[held])
+            held += unclaimed and tasks[held].node < tasks[held].end
+        else:
+            going = idle(job, &turn)
+    return worker.repaired
+
+
+cdef bint claim(Factorisation* job, Task* task) noexcept nogil:
+    """False if none is left."""
+    cdef Plan* plan = job.plan
+    cdef offset_t number = fetch_add(&job.next_task, 1), panel = plan.top + number - plan.group_count
+    cdef bint pipelined = (<Symbolic>job.symbolic).flops > <double>PIPELINE_FLOPS * (plan.node_count - plan.top)
+    if number < plan.group_count:
+        task.node, task.end = plan.groups[number].panels, plan.groups[number].end
+    elif panel < plan.node_count and (pipelined or panel == plan.top):
+        task.node, task.end = panel, panel + 1 if pipelined else plan.node_count
+    else:
+        return False
+    task.update = plan.update_start[task.node]
     return True
+
+
+cdef inline bint is_ready(Plan* plan, const Task* task) noexcept nogil:
+    return (task.update == plan.update_start[task.node + 1]
+            or load(&plan.finished[plan.updates[task.update].source]) >= plan.passes)
+
+
+cdef inline bint idle(Factorisation* job, offset_t* turn) noexcept nogil:
+    """One turn of waiting. False if stopped."""
+    relax(turn[0])
+    turn[0] += 1
+    return turn[0] % TURNS_PER_POLL != 0 or not must_stop(job)
 
 
 cdef inline bint may_go_on(Factorisation* job, offset_t* work, offset_t done) noexcept nogil:
@@ -115,32 +156,33 @@ cdef inline bint may_go_on(Factorisation* job, offset_t* work, offset_t done) no
     return not must_stop(job)
 
 
-cdef bint eliminate_panel(Factorisation* job, index_t k, Workspace* space, offset_t* repaired,
-                          offset_t* work) noexcept nogil:
-    """False if stopped."""
-    cdef Plan* plan = job.plan
-    cdef const Node* node = &plan.nodes[k]
-    cdef const index_t* rows = plan.numbers.rows + node.rows
+cdef inline offset_t advance(Plan* plan, Worker* worker, Task* task) noexcept nogil:
+    """Apply the next update or, after its last, factorise the panel. Returns the multiplications."""
+    cdef const Node* node = &plan.nodes[task.node]
+    cdef const Update* update = &plan.updates[task.update]
     cdef Product product
-    cdef offset_t u
-    cdef index_t i
-    product.target, product.line = plan.numbers.values + node.values, space.line
-    if plan.update_start[k] < plan.update_start[k + 1]:
-        for i in range(node.width):
-            space.line[node.first + i] = triangle(i) - node.first
-        for i in range(node.below):
-            space.line[rows[i]] = triangle(node.width) + i * node.width - node.first
-    for u in range(plan.update_start[k], plan.update_start[k + 1]):
-        if u + 1 < plan.update_start[plan.node_count]:
-            prefetch_update(&plan.numbers, &plan.nodes[plan.updates[u + 1].source], &plan.updates[u + 1])
-        if not await_count(job, &plan.finished[plan.updates[u].source], plan.passes):
-            return False
-        apply_update(plan, &plan.updates[u], &product, space.packed)
-        if not may_go_on(job, work, <offset_t>product.height * product.columns * product.depth):
-            return False
-    plan.kernels.factor_panel(&plan.numbers, node, space.packed, repaired)
-    store(&plan.finished[k], plan.passes)
-    return may_go_on(job, work, <offset_t>node.width * node.width * (node.width + node.below))
+    if task.update == plan.update_start[task.node + 1]:
+        plan.kernels.factor_panel(&plan.numbers, node, worker.space.packed, &worker.repaired)
+        store(&plan.finished[task.node], plan.passes)
+        task.node += 1
+        return <offset_t>node.width * node.width * (node.width + node.below)
+    if worker.traced != task.node:
+        worker.traced = task.node
+        trace_lines(node, plan.numbers.rows + node.rows, worker.space.line)
+    task.update += 1
+    if task.update < plan.update_start[plan.node_count]:
+        prefetch_update(&plan.numbers, &plan.nodes[update[1].source], update + 1)
+    product.target, product.line = plan.numbers.values + node.values, worker.space.line
+    apply_update(plan, update, &product, worker.space.packed)
+    return <offset_t>product.height * product.columns * product.depth
+
+
+cdef inline void trace_lines(const Node* node, const index_t* rows, index_t* line) noexcept nogil:
+    cdef index_t i, first = node.first, width = node.width
+    for i in range(width):
+        line[first + i] = triangle(i) - first
+    for i in range(node.below):
+        line[rows[i]] = triangle(width) + i * width - first
 
 
 cdef inline void apply_update(Plan* plan, const Update* update, Product* product, double* packed) noexcept nogil:

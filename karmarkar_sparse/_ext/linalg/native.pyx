@@ -7,7 +7,7 @@ cimport cython
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport fabs
 from libc.stdint cimport uint32_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 from karmarkar_sparse._ext.linalg.buffers cimport new_doubles, new_indices, new_offsets, reserve
 from karmarkar_sparse._ext.linalg.factor cimport Factor, Slots
