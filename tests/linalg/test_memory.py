@@ -72,7 +72,7 @@ def test_scratch_that_cannot_be_mapped_is_a_memory_error(monkeypatch):
         raise OSError(errno.ENOMEM, "Cannot allocate memory")
 
     monkeypatch.setattr(mmap, "mmap", refuse)
-    with pytest.raises(MemoryError, match="to order the factor"):
+    with pytest.raises(MemoryError, match="bytes of scratch for the factor"):
         analysed(SHAPES["dense"]())
 
 

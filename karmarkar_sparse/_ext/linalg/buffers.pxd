@@ -34,7 +34,7 @@ cdef inline void* borrow(list owner, offset_t size) except NULL:
     try:
         view = pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
     except OSError as error:
-        raise MemoryError(f"could not allocate {size:,} bytes to order the factor") from error
+        raise MemoryError(f"could not allocate {size:,} bytes of scratch for the factor") from error
     owner.append(pages)
     return &view[0]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from libc.math cimport INFINITY
 
+from karmarkar_sparse._ext.linalg.buffers cimport borrow
 from karmarkar_sparse._ext.linalg.factor cimport Slots, slot_at
 from karmarkar_sparse._ext.linalg.schur cimport SchurPattern
 from karmarkar_sparse._ext.runtime.lines cimport Lines

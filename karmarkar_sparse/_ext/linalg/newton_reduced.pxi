@@ -29,7 +29,9 @@ cdef class ReducedSystem(NewtonSystem):
     cdef SchurPattern pattern
     cdef double regularisation
     cdef bint trusted, tried
-    cdef double[::1] arena, spare
+    cdef double[::1] arena
+    cdef list buffers
+    cdef double* directions
     cdef double* kept_diagonal
     cdef double* row_diagonal
     cdef double* weight
@@ -42,8 +44,9 @@ cdef class ReducedSystem(NewtonSystem):
         self.pattern, self.factor, self.regularisation = pattern, factor, regularisation
         self.row_count, self.col_count = m, n
         self.arena = np.zeros(n + (threads + MOST_SIDES + 2) * size)
-        # Its pages stay untouched, and so cost nothing, unless refinement is needed.
-        self.spare = np.empty(REMEMBERED * (n + 2 * size))
+        # Mapped pages cost nothing unless refinement is needed. On the heap they would displace others.
+        self.buffers = []
+        self.directions = <double*>borrow(self.buffers, REMEMBERED * (n + 2 * size) * sizeof(double))
         cdef double* arena = data(self.arena)
         self.row_diagonal, self.kept_diagonal, self.weight = carve(&arena, m), carve(&arena, size - m), carve(&arena, n)
         self.scratch, self.reduced = carve(&arena, threads * size), carve(&arena, MOST_SIDES * size)
@@ -163,14 +166,14 @@ cdef class ReducedSystem(NewtonSystem):
         cdef double step, before, after = dot(self.residual, self.residual, size)
         cdef int turn, other, idle = 0
         for turn in range(MOST_REFINEMENTS):
-            image = data(self.spare) + (turn % REMEMBERED) * length
+            image = self.directions + (turn % REMEMBERED) * length
             set_multiple(image + size, 1, self.residual, m)
             set_multiple(image + size + m, 1 / self.column_emphasis(), self.residual + m, size - m)
             self.factor.solve(image + size, 1, team)
             self.expand(image + size, NULL, image + 2 * size, team)
             self.apply(image + 2 * size, image + size, image, team)
             for other in range(max(0, turn - REMEMBERED + 1), turn):
-                earlier = data(self.spare) + (other % REMEMBERED) * length
+                earlier = self.directions + (other % REMEMBERED) * length
                 add_multiple(image, -dot(image, earlier, size) / norms[other % REMEMBERED], earlier, length)
             norms[turn % REMEMBERED] = dot(image, image, size)
             if not 0 < norms[turn % REMEMBERED] < INFINITY:

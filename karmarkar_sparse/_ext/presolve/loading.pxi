@@ -8,6 +8,8 @@ cdef Workspace load(index_t rows, const offset_t[::1] start, const index_t[::1] 
     cdef offset_t count = cols + rows, nonzeros = start[cols], p
     w.cols, w.count, w.remaining, w.blocks, w.trail = cols, count, count, [], Trail.__new__(Trail)
     w.search_budget = SEARCH_SWEEPS * (nonzeros + count)
+    w.trail.reserve_records(count)  # growing by steps would leave each old copy behind in the heap
+    w.trail.reserve_entries(nonzeros)
     cdef Entry* pool = <Entry*>w.allocate(2 * nonzeros * sizeof(Entry) + count * sizeof(Variable)
                                           + rows * sizeof(Activity) + (2 * count + 1 + rows) * sizeof(index_t))
     w.variables = <Variable*>(pool + 2 * nonzeros)

@@ -113,10 +113,17 @@ cdef class Trail:
         free(self.records)
         free(self.entries)
 
+    cdef int reserve_records(self, offset_t count) except -1 nogil:
+        self.records, self.record_capacity = <Record*>resized(self.records, count * sizeof(Record)), count
+        return 0
+
+    cdef int reserve_entries(self, offset_t count) except -1 nogil:
+        self.entries, self.entry_capacity = <Entry*>resized(self.entries, count * sizeof(Entry)), count
+        return 0
+
     cdef Record* push(self, Undo undo, index_t variable, index_t partner) except NULL nogil:
         if self.record_count == self.record_capacity:
-            self.records = <Record*>resized(self.records, (2 * self.record_count + 64) * sizeof(Record))
-            self.record_capacity = 2 * self.record_count + 64
+            self.reserve_records(2 * self.record_count + 64)
         cdef Record* record = &self.records[self.record_count]
         self.record_count += 1
         record.undo, record.variable, record.partner, record.length = undo, variable, partner, 0
@@ -126,18 +133,15 @@ cdef class Trail:
         """Add entries to the last record."""
         cdef offset_t needed = self.entry_count + length
         if needed >= self.entry_capacity:
-            self.entries = <Entry*>resized(self.entries, (2 * needed + 256) * sizeof(Entry))
-            self.entry_capacity = 2 * needed + 256
+            self.reserve_entries(2 * needed + 256)
         memcpy(self.entries + self.entry_count, entries, length * sizeof(Entry))
         self.entry_count = needed
         self.records[self.record_count - 1].length += length
         return 0
 
     cdef int trim(self) except -1 nogil:
-        self.records = <Record*>resized(self.records, self.record_count * sizeof(Record))
-        self.entries = <Entry*>resized(self.entries, self.entry_count * sizeof(Entry))
-        self.record_capacity, self.entry_capacity = self.record_count, self.entry_count
-        return 0
+        self.reserve_records(self.record_count)
+        return self.reserve_entries(self.entry_count)
 
     cdef void unwind(self, Point* point) noexcept nogil:
         cdef const Entry* entries = self.entries + self.entry_count
