@@ -7,7 +7,7 @@
 cdef enum:
     CHUNK = 1 << 16  # entries that a worker clears at a time
     WORK_PER_POLL = 1 << 22  # multiplications between two looks at the clock
-    TURNS_PER_POLL = 1024  # or turns of waiting
+    TURNS_PER_POLL = 8  # or turns of waiting, each of which may give a whole time slice to another process
     STEP_OVERHEAD = 2048  # of an update or a panel, in multiplications
     # With less work than this for each of the top's panels, handing them from core to core costs more than it saves.
     PIPELINE_FLOPS = 100_000
