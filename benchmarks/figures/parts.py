@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from benchmarks import machine, public
+from benchmarks.figures.busy import busy
 from benchmarks.figures.delay import delay
 from benchmarks.figures.factorisation import factorisation
 from benchmarks.figures.memory import growth, memory
@@ -23,6 +24,7 @@ class Part(NamedTuple):
 PARTS = {
     "factorisation": Part("One factorisation, native against CHOLMOD", factorisation, ["large"]),
     "threads": Part("Two threads against one", threads, ["qap15", "pds-20"]),
+    "busy": Part("Beside other busy processes", busy, ["pilot87", "ken-13", "pds-10", "qap12"]),
     "memory": Part("Peak memory", memory, ["large"]),
     "growth": Part("Growth of the generated family", growth, list(map(str, SCALES)), list),
     "reader": Part("The reader against highspy's", reader, ["pds-100"]),

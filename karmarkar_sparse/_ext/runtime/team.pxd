@@ -12,10 +12,12 @@ cdef extern from "runtime/team.h" nogil:
 
 cdef class Team:
     cdef readonly int size
+    cdef readonly int64_t rests
     cdef void* crew
     cdef bint running
 
     cdef void run(self, task_t task, void* argument) noexcept nogil
+    cdef void run_on_all(self, task_t task, void* argument) noexcept nogil
     cdef void start(self) noexcept nogil
     cdef void dismiss(self) noexcept nogil
 

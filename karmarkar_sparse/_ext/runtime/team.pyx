@@ -2,6 +2,9 @@
 
 They start at the first parallel run and end at `close()`, so nothing outlives the solve. A run raises `round`; each
 worker does its share and raises `finished`. Whoever waits for either spins briefly and then sleeps on the bell.
+
+While other processes keep the cores busy, every run waits a time slice for some worker, and one thread is quicker. A
+team that mostly waits therefore *rests*: its caller works alone for a while. No result depends on that.
 """
 
 from libc.stdlib cimport calloc, free
@@ -26,6 +29,14 @@ cdef extern from "runtime/team.h" nogil:
     void ks_member_join(ks_member* member)
     long ks_process()
 
+cdef extern from "runtime/clock.h" nogil:
+    double ks_seconds()
+
+# A team is judged over this long. Its first rest is as long, and each further one in a row is twice the last.
+cdef double REVIEW_SECONDS = 0.01
+cdef double LONGEST_REST = 0.5
+cdef double MOST_WAITING = 0.5  # of the caller's time
+
 cdef enum:
     # About a millisecond: it bridges the serial work between two runs, while waking a sleeper costs some 50 µs.
     SPIN_TURNS = 2000
@@ -38,6 +49,7 @@ cdef struct Crew:
     task_t task  # NULL dismisses the workers
     void* argument
     int64_t round, finished, sleepers
+    double reviewed, waited, rest  # the caller's own; `reviewed` lies in the future during a rest
 
 
 cdef void await_count(Crew* crew, int64_t* counter, int64_t least) noexcept nogil:
@@ -74,6 +86,17 @@ cdef void serve(void* shared, int worker) noexcept nogil:
         next_round += 1
 
 
+cdef bint review(Crew* crew, double waiting_since) noexcept nogil:
+    """Whether a rest begins."""
+    cdef double now = ks_seconds(), elapsed = now - crew.reviewed
+    crew.waited += now - waiting_since
+    if elapsed < REVIEW_SECONDS:
+        return False
+    crew.rest = min(max(2 * crew.rest, REVIEW_SECONDS), LONGEST_REST) if crew.waited > MOST_WAITING * elapsed else 0
+    crew.reviewed, crew.waited = now + crew.rest, 0
+    return crew.rest > 0
+
+
 cdef void call_python(void* function, int worker, int workers) noexcept nogil:
     with gil:
         (<object>function)(worker)
@@ -104,9 +127,16 @@ cdef class Team:
     def call(self, function):
         """Call `function(worker)`, which must not raise, on every worker. They overlap where it releases the GIL."""
         with nogil:
-            self.run(call_python, <void*>function)
+            self.run_on_all(call_python, <void*>function)
 
     cdef void run(self, task_t task, void* argument) noexcept nogil:
+        cdef Crew* crew = <Crew*>self.crew
+        if crew != NULL and crew.rest and ks_seconds() < crew.reviewed:
+            task(argument, 0, 1)
+        else:
+            self.run_on_all(task, argument)
+
+    cdef void run_on_all(self, task_t task, void* argument) noexcept nogil:
         if self.size > 1 and self.crew == NULL:
             self.start()
         cdef Crew* crew = <Crew*>self.crew
@@ -119,7 +149,9 @@ cdef class Team:
         store(&crew.finished, 0)
         raise_count(crew, &crew.round)
         task(argument, 0, crew.workers)
+        cdef double done = ks_seconds()
         await_count(crew, &crew.finished, crew.workers - 1)
+        self.rests += review(crew, done)
         self.running = False
 
     cdef void start(self) noexcept nogil:
@@ -130,7 +162,7 @@ cdef class Team:
             return
         ks_bell_open(&crew.bell)
         crew.members = <ks_member*>(crew + 1)
-        crew.process = ks_process()
+        crew.process, crew.reviewed = ks_process(), ks_seconds()
         crew.workers = 1
         while crew.workers < self.size:
             member = &crew.members[crew.workers]
