@@ -9,8 +9,8 @@ import numpy as np
 
 import karmarkar_sparse as ks
 from karmarkar_sparse.arrays import Floats
+from karmarkar_sparse.blas_threads import serial_blas
 from karmarkar_sparse.linalg.backends import new_factor
-from karmarkar_sparse.linalg.blas_threads import serial_blas
 from karmarkar_sparse.linalg.newton import SystemPlan, plan_systems
 from karmarkar_sparse.lp import LinearProgram
 from karmarkar_sparse.options import Options
@@ -50,7 +50,7 @@ class Stages:
         self._run = Run(Options(iteration_limit=None, **options), Reporter())
         self._held = ExitStack()
         self._held.callback(self._run.close)
-        self._held.enter_context(serial_blas())  # once for all stages, as in a solve
+        self._held.enter_context(serial_blas())  # once, so that no stage is timed with it
 
     def close(self) -> None:
         self._held.close()

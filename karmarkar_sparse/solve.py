@@ -10,9 +10,9 @@ import numpy as np
 
 from karmarkar_sparse.arrays import Floats
 from karmarkar_sparse.basis import Basis
+from karmarkar_sparse.blas_threads import serial_blas_on_demand
 from karmarkar_sparse.check import measure_solution
 from karmarkar_sparse.linalg.backends import require_back_end
-from karmarkar_sparse.linalg.blas_threads import serial_blas_for
 from karmarkar_sparse.lp import LinearProgram, Solution
 from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, DEFAULT_TOLERANCE, Callback, Options
 from karmarkar_sparse.outcome import Outcome, crossed_bounds, to_result
@@ -84,7 +84,7 @@ def solve_with(
     with closing(Run(options, reporter)) as run, np.errstate(all="ignore"):
         run.watch.on_poll = on_poll
         lp = to_linear_program(problem)
-        with serial_blas_for(lp.matrix.rows):
+        with serial_blas_on_demand(lp.matrix.rows):
             outcome = crossed_bounds(problem, lp, run) or _decide(lp, run, -1.0 if problem.maximize else 1.0)
         return to_result(problem, outcome, run)
 

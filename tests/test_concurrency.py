@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import karmarkar_sparse as ks
 from tests import problems
@@ -33,18 +32,15 @@ def test_solves_in_threads_give_the_serial_answers():
             assert_same(result, ks.solve(problem))
 
 
-def test_solves_in_threads_overlap_and_leave_blas_as_they_found_it():
+def test_solves_in_threads_overlap():
     meeting = threading.Barrier(2, timeout=60)
 
     def meet(step):
         if step.iteration == 2:
             meeting.wait()
 
-    with threadpool_limits(2), ThreadPoolExecutor(2) as pool:
-        before = threadpool_info()
-        results = list(pool.map(lambda problem: ks.solve(problem, callback=meet), [THREADED] * 2))
-        assert threadpool_info() == before
-    assert_same(*results)
+    with ThreadPoolExecutor(2) as pool:
+        assert_same(*pool.map(lambda problem: ks.solve(problem, callback=meet), [THREADED] * 2))
 
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")

@@ -9,7 +9,6 @@ from karmarkar_sparse._ext.linalg.symbolic import Symbolic
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse.arrays import Codes
 from karmarkar_sparse.linalg.analysis import Analysis
-from karmarkar_sparse.linalg.blas_threads import cover_new_libraries
 from karmarkar_sparse.linalg.memory import require_memory
 
 # CHOLMOD was measured ahead only of the portable kernels, on one thread, and on a factor this dense and this dear.
@@ -24,9 +23,7 @@ def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team 
         from karmarkar_sparse.linalg.cholmod import CholmodFactor
 
         return CholmodFactor(analysis, signs)
-    factor = NativeFactor(shared_symbolic(analysis, threads), signs, threads)
-    cover_new_libraries()
-    return factor
+    return NativeFactor(shared_symbolic(analysis, threads), signs, threads)
 
 
 def require_back_end(linear_solver: str) -> None:

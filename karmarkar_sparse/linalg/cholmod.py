@@ -14,8 +14,8 @@ from scipy.sparse import csc_matrix
 from karmarkar_sparse._ext.linalg.factor import PythonFactor
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Codes, Floats
+from karmarkar_sparse.blas_threads import before_blas, serial_openmp
 from karmarkar_sparse.linalg.analysis import Analysis
-from karmarkar_sparse.linalg.blas_threads import cover_new_libraries, serial_openmp
 from karmarkar_sparse.linalg.memory import require_memory
 
 try:
@@ -41,7 +41,7 @@ class CholmodFactor(PythonFactor):
         size, entries = len(signs), int(analysis.start[-1])
         require_memory(BYTES_PER_NONZERO * analysis.nonzeros + BYTES_PER_ENTRY * entries, analysis.nonzeros)
         super().__init__("cholmod", size, entries, analysis.nonzeros, analysis.flops)
-        cover_new_libraries()
+        before_blas()
         self.order = analysis.elimination.order()
         self.signs = signs[self.order].astype(float)
         self.matrix = permuted_pattern(analysis)

@@ -8,8 +8,8 @@ import numpy as np
 from karmarkar_sparse._ext.phase3.lu import BasisFactor, Stopped
 from karmarkar_sparse._ext.runtime.watch import Watch
 from karmarkar_sparse.arrays import Floats, Mask
+from karmarkar_sparse.blas_threads import serial_blas_on_demand
 from karmarkar_sparse.check import measure_solution
-from karmarkar_sparse.linalg.blas_threads import serial_blas_for
 from karmarkar_sparse.lp import Solution
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import Problem, to_linear_program
@@ -70,7 +70,7 @@ class Optimum:
     def interruptible(self) -> Iterator[Watch]:
         """A watch for compiled work, after which Ctrl-C is raised as usual."""
         watch = Watch()
-        with serial_blas_for(self.lp.matrix.rows), suppress(Stopped):
+        with serial_blas_on_demand(self.lp.matrix.rows), suppress(Stopped):
             yield watch
         watch.raise_pending()
         if watch.interrupted:

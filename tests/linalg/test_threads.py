@@ -1,4 +1,4 @@
-"""The team, the jobs shared among it, and the limit on BLAS threads."""
+"""The team, and the jobs shared among it."""
 
 import os
 import subprocess
@@ -6,36 +6,17 @@ import sys
 import threading
 
 import pytest
-from threadpoolctl import ThreadpoolController, threadpool_info
 
 from karmarkar_sparse._ext.runtime.team import Team
 from karmarkar_sparse._ext.runtime.watch import Watch
-from karmarkar_sparse.linalg.blas_threads import is_set_by_thread, restore, serial_blas, set_threads
 from karmarkar_sparse.linalg.jobs import map_shared
-
-needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork")
-ignores_fork_warning = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+from tests.forks import holds_in_a_child, ignores_fork_warning, needs_fork
 
 
 def threads_by_worker(team):
     threads = {}
     team.call(lambda worker: threads.update({worker: threading.get_native_id()}))
     return threads
-
-
-def holds_in_a_child(condition):
-    child = os.fork()
-    if child == 0:
-        held = False
-        try:
-            held = condition()
-        finally:
-            os._exit(0 if held else 1)
-    return os.waitpid(child, 0)[1] == 0
-
-
-def blas_threads():
-    return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
 
 
 def test_every_run_has_the_same_workers_until_the_team_closes():
@@ -92,55 +73,3 @@ def test_shared_jobs_keep_their_order_and_pass_errors_on():
         assert map_shared(lambda k: k * k, range(50), Watch(), team) == [k * k for k in range(50)]
         with pytest.raises(ZeroDivisionError):
             map_shared(lambda k: 1 / (k - 7), range(50), Watch(), team)
-
-
-@pytest.fixture
-def two_blas_threads():
-    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
-    found = [(library, library.num_threads) for library in libraries]
-    for library in libraries:
-        set_threads(library, 2)
-    try:
-        if blas_threads() != {2} or any(map(is_set_by_thread, libraries)):
-            pytest.skip("no BLAS with one setting for the process")
-        yield
-    finally:
-        restore(found)
-
-
-@pytest.fixture
-def another_solve(two_blas_threads):
-    """A function that ends a limit which another thread holds."""
-    inside, leave = threading.Event(), threading.Event()
-
-    def hold():
-        with serial_blas():
-            inside.set()
-            leave.wait()
-
-    thread = threading.Thread(target=hold)
-    thread.start()
-    inside.wait()
-    yield lambda: (leave.set(), thread.join())
-    leave.set()
-    thread.join()
-
-
-def test_blas_threads_return_after_an_error(two_blas_threads):
-    with pytest.raises(KeyError), serial_blas():
-        assert blas_threads() == {1}
-        raise KeyError
-    assert blas_threads() == {2}
-
-
-def test_blas_threads_return_when_the_last_of_two_solves_ends(another_solve):
-    with serial_blas():
-        another_solve()
-        assert blas_threads() == {1}
-    assert blas_threads() == {2}
-
-
-@needs_fork
-@ignores_fork_warning
-def test_a_forked_child_is_free_of_another_threads_limit(another_solve):
-    assert holds_in_a_child(lambda: blas_threads() == {2})

@@ -20,6 +20,8 @@ from karmarkar_sparse._ext.runtime.team cimport Team, fetch_add, load, relax, st
 from karmarkar_sparse._ext.runtime.types cimport code_t, index_t, offset_t
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
+from karmarkar_sparse.blas_threads import before_blas
+
 include "blas_update.pxi"
 
 INSTRUCTION_SETS = ("portable", "avx2", "avx512")[:best_instructions() + 1]
@@ -86,6 +88,7 @@ cdef class NativeFactor(Factor):
         plan.workers = most_workers(symbolic, threads)
         if (chosen == PORTABLE and symbolic.flops > BLAS_FACTOR_FLOPS) if blas is None else blas:
             plan.dgemm = find_dgemm()
+            before_blas()
         self.allocate_numbers(signs)
         self.allocate_workspaces()
         self.slots = Slots(plan.numbers.values, symbolic.place, symbolic.place_high)

@@ -32,6 +32,10 @@ cdef int eliminate_dense(Elimination* e, Watch watch) except -1 nogil:
     cdef DenseBlock* block = &e.dense
     cdef index_t* row_at = e.row_buckets.following  # the buckets have served
     cdef index_t i, t, c = 0, count
+    if not e.has_used_blas:
+        with gil:
+            before_blas()
+        e.has_used_blas = True
     block.first = e.rank
     for i in range(e.matrix.rows):
         if e.row_slot[i] == ACTIVE and e.row_count[i]:

@@ -67,6 +67,7 @@ cdef struct Elimination:
     offset_t* met  # by row: the last visit, to any column, that found an entry in it
     offset_t visit
     DenseBlock dense
+    bint has_used_blas
 
 
 cdef class BasisFactor:

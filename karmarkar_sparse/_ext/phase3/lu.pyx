@@ -23,6 +23,8 @@ from karmarkar_sparse._ext.runtime.types cimport index_t, offset_t
 from karmarkar_sparse._ext.runtime.vector cimport data, scatter
 from karmarkar_sparse._ext.runtime.watch cimport Watch
 
+from karmarkar_sparse.blas_threads import before_blas
+
 include "elimination.pxi"
 include "markowitz.pxi"
 include "dense.pxi"

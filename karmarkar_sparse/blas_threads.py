@@ -2,13 +2,16 @@
 
 Most BLAS libraries have one thread setting for the whole process. The record of it here is therefore shared too: the
 first solve to enter lowers the setting and the last to leave restores it.
+
+Most solves never call BLAS, and leave it alone. Changing the setting is dear in a forked child: OpenBLAS then restarts
+its threads, which spin on every core for a tenth of a second.
 """
 
 import os
 import sys
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 # Finding the loaded libraries takes milliseconds, so it is repeated only when one of these has brought a new one.
@@ -91,13 +94,32 @@ def serial_blas() -> Iterator[None]:
         restore(own)
 
 
-def serial_blas_for(rows: int) -> AbstractContextManager[None]:
-    return serial_blas() if rows >= BLAS_ROWS else nullcontext()
+class Pending(threading.local):
+    scope: ExitStack | None = None  # of this thread's solve, until it first needs BLAS
 
 
-def cover_new_libraries() -> None:
-    """Extend a limit in force to a BLAS that has just been loaded."""
-    LIMIT.settle()
+PENDING = Pending()
+
+
+@contextmanager
+def serial_blas_on_demand(rows: int) -> Iterator[None]:
+    """Hold BLAS to one thread from the first `before_blas()` to the end of the block."""
+    outer = PENDING.scope
+    with ExitStack() as scope:
+        try:
+            PENDING.scope = scope if rows >= BLAS_ROWS else None
+            yield
+        finally:
+            PENDING.scope = outer
+
+
+def before_blas() -> None:
+    """Put the pending limit in force, or extend one in force to a BLAS that has just been loaded."""
+    scope, PENDING.scope = PENDING.scope, None
+    if scope is None:
+        LIMIT.settle()
+    else:
+        scope.enter_context(serial_blas())
 
 
 @contextmanager
