@@ -83,10 +83,11 @@ def _first_clean(ray: Floats, line_sizes: Floats, proves: Callable[[Floats], boo
     # A power of two, so that exact cancellations stay exact.
     ray = np.ldexp(ray, 1 - np.frexp(largest)[1])
     influence = np.abs(ray) * np.where(line_sizes > 0, line_sizes, 1)
-    entries = -1
+    greatest, tried = influence.max(), -1
     for cut in NOISE_CUTS:
-        kept = influence > cut * influence.max()
-        if kept.sum() != entries and proves(cleaned := np.where(kept, ray, 0)):
+        kept = influence > cut * greatest
+        entries = np.count_nonzero(kept)
+        if entries != tried and proves(cleaned := np.where(kept, ray, 0)):
             return cleaned
-        entries = kept.sum()
+        tried = entries
     return None

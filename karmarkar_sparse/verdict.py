@@ -33,7 +33,8 @@ class Examiner:
         """The optimum, or else the best point seen, or else the point within the columns' bounds nearest to zero."""
         if self._best is None:
             rows, cols = self.lp.matrix[:2]
-            x = np.nan_to_num(np.clip(0.0, self.lp.lower[:cols], self.lp.upper[:cols]), posinf=0.0, neginf=0.0)
+            x = np.minimum(np.maximum(self.lp.lower[:cols], 0.0), self.lp.upper[:cols])
+            x[np.isinf(x)] = 0.0
             return measure_solution(self.lp, Solution(x, np.zeros(rows)))
         return self._best
 
