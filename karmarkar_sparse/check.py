@@ -86,7 +86,7 @@ def _first_clean(ray: Floats, line_sizes: Floats, proves: Callable[[Floats], boo
     greatest, tried = influence.max(), -1
     for cut in NOISE_CUTS:
         kept = influence > cut * greatest
-        entries = np.count_nonzero(kept)
+        entries = int(np.count_nonzero(kept))
         if entries != tried and proves(cleaned := np.where(kept, ray, 0)):
             return cleaned
         tried = entries
