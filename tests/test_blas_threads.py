@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from threadpoolctl import ThreadpoolController, threadpool_info
+from threadpoolctl import ThreadpoolController
 
 import karmarkar_sparse as ks
 from karmarkar_sparse._ext.linalg.native import NativeFactor
@@ -19,13 +19,19 @@ from tests.forks import holds_in_a_child, ignores_fork_warning, needs_fork
 from tests.linalg.matrices import analysed, dense
 
 
+def threaded_libraries():
+    """Some packages, such as SCS, load a BLAS that was built without threads."""
+    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    return [library for library in libraries if getattr(library, "threading_layer", None) != "disabled"]
+
+
 def blas_threads():
-    return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+    return {library.num_threads for library in threaded_libraries()}
 
 
 @pytest.fixture
 def two_blas_threads():
-    libraries = ThreadpoolController().select(user_api="blas").lib_controllers
+    libraries = threaded_libraries()
     found = [(library, library.num_threads) for library in libraries]
     for library in libraries:
         set_threads(library, 2)
