@@ -218,6 +218,8 @@ class Model:
             # Given a head start, the driver reads only the sense, the shape and the names from the problem.
             result = solve_with(cast(Problem, self._program), options, reporter, head_start=basis)
             basis.learn(result)
+            if options.linear_solver == "mumps":  # or the first process's tableau would differ in its last bits
+                basis.replace(basis.edited_statuses())
             self._is_optimal = result.basis is not None
             reporter.finish(result)
         return result

@@ -12,7 +12,7 @@ from karmarkar_sparse.core.control_groups import processor_quota
 from karmarkar_sparse.result import Result, Step
 
 METHODS = ("auto", "projective", "primal-dual", "simplex")
-LINEAR_SOLVERS = ("auto", "native", "cholmod", "iterative")
+LINEAR_SOLVERS = ("auto", "native", "cholmod", "iterative", "mumps")
 DEFAULT_TOLERANCE = 1e-8
 DEFAULT_ITERATION_LIMIT = 1000
 # Sparse factorisations gain little from more, so more are used only on request.

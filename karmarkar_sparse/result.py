@@ -49,6 +49,7 @@ class Stats:
     lu_factorisations: int = 0
     cleanup_pivots: int = 0
     warm_started: bool = False
+    factor_shares: tuple[int, ...] = ()
 
     def __setstate__(self, state: tuple[None, dict[str, object]]) -> None:
         """A pickle from an earlier release lacks the newer fields."""

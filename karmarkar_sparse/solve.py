@@ -30,6 +30,7 @@ def solve(
             takes no such steps. "auto" lets the simplex method try briefly, and goes on with primal-dual steps.
         vertex: False stops after Phase II, with an interior optimum and no basis.
         linear_solver: "native", "cholmod", "iterative" (conjugate gradients), or "auto" for the one predicted to win.
+            "mumps" spreads the factor over the processes of `mpirun`, each of which must make this call.
         presolve: whether to reduce the problem first.
         tolerance: the relative accuracy to aim for.
         time_limit: seconds of wall-clock time, counted from this call.
@@ -47,10 +48,16 @@ def solve(
         ValueError: for bad data or options.
         MemoryError: if a named factor would not fit in the memory that is available. "auto" iterates instead.
     """
-    options = Options(
-        method, vertex, linear_solver, presolve, tolerance, time_limit, iteration_limit, threads, warm_start, callback
-    )
-    with reporting(verbose, log) as reporter:
+    limits = tolerance, time_limit, iteration_limit, threads
+    try:
+        options = Options(method, vertex, linear_solver, presolve, *limits, warm_start, callback)
+    except ValueError as error:
+        if linear_solver == "mumps":
+            from karmarkar_sparse.cluster.group import GROUP
+
+            GROUP.refuse(error)
+        raise
+    with reporting(verbose, log, linear_solver=linear_solver) as reporter:
         result = solve_with(problem, options, reporter)
         reporter.finish(result)
     return result

@@ -67,6 +67,8 @@ def _settings(options: dict[str, Any], executor: Executor | None) -> Options:
         hint = ": pass its get_executor()" if hasattr(executor, "get_executor") else ""
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}")
     settings = Options(**options)
+    if settings.linear_solver == "mumps":
+        raise ValueError('linear_solver="mumps" takes one problem at a time, on all processes: call solve in a loop')
     if settings.callback is not None and isinstance(executor, futures.ProcessPoolExecutor):
         try:
             pickle.loads(pickle.dumps(settings.callback))

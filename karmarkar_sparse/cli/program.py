@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import fields
 from typing import TextIO
 
-from karmarkar_sparse.cli import commands, files
+from karmarkar_sparse.cli import commands, files, followers
 from karmarkar_sparse.cli.arguments import build_parser, flag
 from karmarkar_sparse.cli.display import Display
 from karmarkar_sparse.cli.exits import Exit
@@ -40,6 +40,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> Exit:
+    if followers.is_follower(words):
+        followers.follow()
+        return Exit.DONE
     arguments = build_parser().parse_args(words)
     outputs = commands.outputs(arguments)
     log = sys.stderr if arguments.json or "-" in outputs else sys.stdout

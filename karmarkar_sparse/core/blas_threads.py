@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 # Finding the loaded libraries takes milliseconds, so it is repeated only when one of these has brought a new one.
-LIBRARY_LOADERS = ("scipy.linalg.cython_blas", "sksparse.cholmod")
+LIBRARY_LOADERS = ("scipy.linalg.cython_blas", "sksparse.cholmod", "mumps")
 # With fewer rows than this, no dense block is large enough for BLAS to start its own threads.
 BLAS_ROWS = 200
 

@@ -72,8 +72,14 @@ def check_log(log: object) -> None:
 
 
 @contextmanager
-def reporting(verbose: bool, *logs: Log | None) -> Iterator[Reporter]:
+def reporting(verbose: bool, *logs: Log | None, linear_solver: str = "auto") -> Iterator[Reporter]:
     """The reporter for the options `verbose` and `log`. A file is added to, so that it can hold a series of solves."""
+    if linear_solver == "mumps":
+        from karmarkar_sparse.cluster.group import GROUP
+
+        with GROUP.on_first(reporting(verbose, *logs)) as reporter:
+            yield reporter or Reporter()
+        return
     targets: list[TextIO | Logger] = [sys.stdout] if verbose and sys.stdout is not None else []
     with ExitStack() as files:
         for log in logs:

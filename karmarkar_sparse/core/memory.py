@@ -14,20 +14,22 @@ UNCHECKED_BYTES = 32 << 20
 
 
 def require_memory(needed: int, nonzeros: int) -> None:
-    if needed <= UNCHECKED_BYTES:
-        return
-    available = available_bytes()
+    if needed > UNCHECKED_BYTES:
+        require_within(available_bytes(), needed, nonzeros)
+
+
+def require_within(available: int | None, needed: int, nonzeros: int, place: str = "") -> None:
     if available is not None and needed > available:
         raise MemoryError(
-            f"the factor has {nonzeros:,} nonzeros and needs about {needed / 1e6:,.0f} MB, "
+            f"the factor has {nonzeros:,} nonzeros and needs about {needed / 1e6:,.0f} MB{place}, "
             f"but only {max(available, 0) / 1e6:,.0f} MB are available"
         )
 
 
-def available_bytes() -> int | None:
-    """The least room that any limit leaves, or None where the system tells of none."""
+def available_bytes(shared: bool = False) -> int | None:
+    """The least room that any limit leaves, or any that is `shared` with other processes. None if there is none."""
     room: list[int] = []
-    for source in (physical_room, cgroup_room, address_room):
+    for source in (physical_room, cgroup_room) if shared else (physical_room, cgroup_room, address_room):
         with suppress(OSError, ValueError, KeyError):
             room.extend(source())
     return min(room, default=None)

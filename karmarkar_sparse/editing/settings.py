@@ -23,4 +23,5 @@ class Settings(NamedTuple):
         return Settings(given, Options(**{name: value for name, value in given.items() if name not in LOGGING}))
 
     def reporting(self) -> AbstractContextManager[Reporter]:
-        return reporting(self.given.get("verbose", False), self.given.get("log"))
+        verbose, log = self.given.get("verbose", False), self.given.get("log")
+        return reporting(verbose, log, linear_solver=self.options.linear_solver)

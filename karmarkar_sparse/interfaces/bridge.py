@@ -43,7 +43,7 @@ def run(problem: Problem, options: Mapping[str, Any], *logs: Log | None, last_ba
     if callable(callback):
         settings["callback"] = listen
     checked = Options(**settings)
-    with reporting(verbose, log, *logs) as reporter:
+    with reporting(verbose, log, *logs, linear_solver=checked.linear_solver) as reporter:
         result = solve_with(problem, checked, reporter)
         reporter.finish(result)
     if result.status is Status.INTERRUPTED and not stop_requested:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Protocol
 
@@ -46,6 +47,11 @@ def solve_with(
     head_start: HeadStart | None = None,
 ) -> Result:
     """`on_poll` is called about ten times a second, and stops the solve by raising KeyboardInterrupt."""
+    if options.linear_solver == "mumps" and on_poll is None:  # the first process comes back here, with a poll
+        from karmarkar_sparse.pipeline.together import solve_together
+
+        solve_alone = partial(solve_with, problem, reporter=reporter, head_start=head_start)
+        return solve_together(head_start.lp if head_start else problem, options, solve_alone)
     require_back_end(options.linear_solver)
     # Overflow on extreme data needs no warning: whatever it spoils fails the check.
     with closing(Run(options, reporter)) as run, np.errstate(all="ignore"):

@@ -1,1 +1,1 @@
-"""Symmetric factorisation: the native and CHOLMOD back ends."""
+"""Symmetric factorisation: the native, CHOLMOD and MUMPS back ends."""

@@ -22,6 +22,10 @@ def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team 
         from karmarkar_sparse.linalg.cholesky.cholmod import CholmodFactor
 
         return CholmodFactor(analysis, signs)
+    if linear_solver == "mumps":
+        from karmarkar_sparse.linalg.cholesky.mumps import MumpsFactor
+
+        return MumpsFactor(analysis, signs)
     return NativeFactor(shared_symbolic(analysis, threads), signs, threads)
 
 
