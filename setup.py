@@ -10,10 +10,12 @@ import os
 import sys
 from pathlib import Path
 
+import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNELS = Path("karmarkar_sparse/_ext")
+NUMPY_KERNEL = KERNELS / "core" / "arrays.pyx"  # built against NumPy 2, it also runs with NumPy 1
 # Cython's memoryview support is compiled once, not into each module: it halves build time and wheel size.
 SHARED_RUNTIME = "karmarkar_sparse._ext._cython_runtime"
 SANITIZE = os.environ.get("KARMARKAR_SANITIZE") == "1"
@@ -51,7 +53,11 @@ def extension(name: str, sources: list[str], headers: list[str]) -> Extension:
 
 def kernel(source: Path) -> Extension:
     headers = sorted({str(header) for folder in (source.parent, KERNELS / "core") for header in folder.glob("*.h")})
-    return extension(".".join(source.with_suffix("").parts), [str(source)], headers)
+    module = extension(".".join(source.with_suffix("").parts), [str(source)], headers)
+    if source == NUMPY_KERNEL:
+        module.include_dirs.append(numpy.get_include())
+        module.define_macros.append(("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"))
+    return module
 
 
 runtime_source = SHARED_RUNTIME.replace(".", "/") + ".c"

@@ -32,7 +32,7 @@ def build(tree: Path) -> None:
         shutil.copy2(HERE.parent / name, tree)
     (package / "__init__.py").write_text("")
     for kernel in package.rglob("*.pyx"):
-        if kernel.parent.name != "io" and kernel.name not in ("arena.pyx", "intake.pyx", "sparse.pyx"):
+        if kernel.parent.name != "io" and kernel.stem not in ("arena", "arrays", "intake", "sparse"):
             kernel.unlink()
     flags = {
         "KARMARKAR_SANITIZE": "1",

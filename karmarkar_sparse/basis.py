@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from karmarkar_sparse._ext.core.arrays import split_codes
 from karmarkar_sparse.core.arrays import Codes
 from karmarkar_sparse.status import BasisStatus
 
@@ -33,7 +34,7 @@ class Basis:
 def basis_of(statuses: Codes, cols: int) -> Basis:
     """From the solver's own n + m statuses, which need no check."""
     basis = Basis.__new__(Basis)
-    basis.col_status, basis.row_status = statuses[:cols].copy(), statuses[cols:].copy()
+    basis.col_status, basis.row_status = split_codes(statuses, cols)
     return basis
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -218,8 +217,10 @@ def to_linear_program(problem: Problem) -> LinearProgram:
     The matrix shares its row indices and values with `problem.A`; the vectors are new.
     """
     if isinstance(problem, Problem):
-        with suppress(TypeError, ValueError):
+        try:
             return _take_canonical(problem)
+        except (TypeError, ValueError):
+            pass
     # Changed in place, or unpickled inside a message's buffer:
     # copying either restores the canonical form or names the entry at fault.
     return _take_canonical(checked_copy(problem))
@@ -235,15 +236,15 @@ def _take_canonical(problem: Problem) -> LinearProgram:
     problem._check_sizes()
     A = problem._A
     rows, cols = A.shape
-    vectors = problem._c, problem._col_lower, problem._col_upper, problem._row_lower, problem._row_upper
-    for array in (A.indices, A.data, *vectors):
-        if not (isinstance(array, np.ndarray) and array.flags.aligned):
-            raise ValueError("an array is not aligned")
-    start, row = A.indptr.astype(np.int64, casting="safe"), A.indices
-    if row.dtype == np.int64:
+    start, row = A.indptr, A.indices
+    if not (isinstance(start, np.ndarray) and isinstance(row, np.ndarray)):
+        raise TypeError("the indices are not arrays")
+    start = intake.wide_starts(start) if start.itemsize == 4 else start.copy()
+    if row.itemsize == 8 and row.dtype.kind == "i":
         row = row.clip(-1, rows).astype(np.int32)  # an index out of range stays out of range
-    intake.require_canonical(rows, cols, start, row, A.data)
+    matrix = Matrix(rows, cols, start, row, A.data)
+    intake.require_canonical(matrix)
     cost, offset = intake.objective(problem._c, problem._offset, problem._maximize)
     lower = intake.stack_bounds(problem._col_lower, problem._row_lower)
     upper = intake.stack_bounds(problem._col_upper, problem._row_upper)
-    return LinearProgram(Matrix(rows, cols, start, row, A.data), cost, lower, upper, offset)
+    return LinearProgram(matrix, cost, lower, upper, offset)

@@ -27,7 +27,7 @@ class Matrix(NamedTuple):
     value: Floats
 
     def transposed(self) -> "Matrix":
-        return Matrix(self.cols, self.rows, *sparse.transpose(self.rows, self.start, self.row, self.value))
+        return Matrix(self.cols, self.rows, *sparse.transpose(self))
 
     def absolute(self) -> "Matrix":
         return Matrix(self.rows, self.cols, self.start, self.row, np.abs(self.value))
@@ -41,10 +41,10 @@ class Matrix(NamedTuple):
         return Matrix(self.rows, self.cols, start, self.row[entries], self.value[entries])
 
     def times(self, x: Floats) -> Floats:
-        return sparse.times(self.rows, self.start, self.row, self.value, x)
+        return sparse.times(self, x)
 
     def transposed_times(self, y: Floats) -> Floats:
-        return sparse.transposed_times(self.rows, self.start, self.row, self.value, y)
+        return sparse.transposed_times(self, y)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """The running state of one solve: its limits, its threads and its record."""
 
+import sys
 from time import perf_counter
 
 from karmarkar_sparse._ext.core.team import Team
@@ -29,12 +30,19 @@ class Run:
     def __init__(self, options: Options, reporter: Reporter) -> None:
         self.options = options
         self.watch = Watch(options.time_limit)
-        self.team = Team(options.thread_count())
+        self._team: Team | None = None
         self.stats = Stats()
         self.history: list[Step] = []
         self._reporter = reporter
         self._stage, self._stage_began = "setup", perf_counter()
         self._out_of_iterations = False
+
+    @property
+    def team(self) -> Team:
+        """Made when first needed: counting the processors takes a call to the system."""
+        if self._team is None:
+            self._team = Team(self.options.thread_count())
+        return self._team
 
     def begin(self, stage: str) -> None:
         self.resume(stage)
@@ -46,17 +54,26 @@ class Run:
         self._stage = stage
 
     def close(self) -> None:
-        self.team.close()
+        if self._team is not None:
+            self._team.close()
         self._lap()
 
     def surviving_ctrl_c(self) -> "CtrlCShield":
         return CtrlCShield(self.watch)
 
-    def record(self, step: Step) -> None:
-        self.history.append(step)
-        self._reporter.step(step)
-        if self.options.callback is not None and self.options.callback(step):
-            self.watch.interrupt()
+    def steps_in_a_row(self) -> int:
+        """How many may be taken before they are recorded."""
+        if self._is_watched():
+            return 1
+        limit = self.options.iteration_limit
+        return sys.maxsize if limit is None else min(limit - len(self.history), sys.maxsize)
+
+    def record(self, steps: list[Step]) -> None:
+        self.history += steps
+        for step in steps if self._is_watched() else ():
+            self._reporter.step(step)
+            if self.options.callback is not None and self.options.callback(step):
+                self.watch.interrupt()
 
     def may_step(self) -> bool:
         limit = self.options.iteration_limit
@@ -68,6 +85,9 @@ class Run:
             self.watch.raise_pending()
             return Status.INTERRUPTED if self.watch.interrupted else Status.TIME_LIMIT
         return Status.ITERATION_LIMIT if self._out_of_iterations else None
+
+    def _is_watched(self) -> bool:
+        return self.options.callback is not None or type(self._reporter) is not Reporter
 
     def _lap(self) -> None:
         now, seconds = perf_counter(), self.stats.seconds

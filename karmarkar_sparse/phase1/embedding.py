@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from karmarkar_sparse._ext.core.lines import Lines
-from karmarkar_sparse._ext.phase1 import standard_form
+from karmarkar_sparse._ext.phase1.standard_form import StandardForm
 from karmarkar_sparse.core.arrays import Floats, Indices
 from karmarkar_sparse.core.lp import LinearProgram, Matrix
 from karmarkar_sparse.phase1.block_matrix import BlockMatrix, column_block, identity_block, row_block, unit_rows
@@ -29,18 +29,12 @@ class Caps(NamedTuple):
     limit: Floats
 
 
-class Embedding:
+class Embedding(StandardForm):
     def __init__(self, lp: LinearProgram) -> None:
-        rows, cols, start, row, value = lp.matrix
-        self.structurals = cols
-        self.variable, self.free = standard_form.order_variables(start, lp.lower, lp.upper)
-        self._origin, self._sign, constant = standard_form.choose_origins(lp.lower, lp.upper, lp.cost)
-        start, row, value, self.c = standard_form.gather_columns(start, row, value, lp.cost, self.variable, self._sign)
-        self.matrix = Matrix(rows, len(self.c), start, row, value)
+        arrays, caps = self.convert(lp)
+        self.structurals, self.caps = lp.matrix.cols, Caps(*caps)
+        self.matrix = Matrix(lp.matrix.rows, len(self.c), *arrays)
         self.columns, self.rows = Lines(self.matrix), Lines(self.matrix.transposed())
-        self.b = self._origin[cols:] - lp.matrix.times(self._origin[:cols])
-        self.caps = Caps(*standard_form.list_caps(lp.lower, lp.upper, self.variable, self.free))
-        self.offset = lp.offset + constant
 
     def block_matrix(self, start: Floats) -> BlockMatrix:
         """H′, with the column of θ for a start that has an entry for every other column. A and Aᵀ are not copied."""
@@ -63,23 +57,3 @@ class Embedding:
         }
         widths = {"x": n, "w": caps, "tau": 1, "v": len(signed), "s": caps, "kappa": 1, "y": m, "theta": 1}
         return BlockMatrix({"primal": m, "bounds": caps, "dual": n, "gap": 1}, widths, blocks, np.append(start, 1.0))
-
-    def spread(self, per_column: Floats) -> Floats:
-        """One entry per variable of the linear program, zero for the fixed ones."""
-        per_variable = np.zeros(len(self._origin))
-        per_variable[self.variable] = per_column
-        return per_variable
-
-    def direction(self, dx: Floats) -> Floats:
-        direction = self.spread(dx)
-        direction *= self._sign
-        return direction
-
-    def values(self, x: Floats) -> Floats:
-        values = self.direction(x)
-        values += self._origin
-        return values
-
-    def gradient(self, per_variable: Floats) -> Floats:
-        """The transpose of `direction`."""
-        return (self._sign * per_variable).take(self.variable)

@@ -9,6 +9,7 @@ from karmarkar_sparse._ext.phase2.iterate import Iterate
 from karmarkar_sparse._ext.phase2.primal_dual import PrimalDualStepper
 from karmarkar_sparse._ext.phase2.projective import ProjectiveStepper
 from karmarkar_sparse._ext.phase2.termination import Sign, Termination
+from karmarkar_sparse._ext.phase2.walk import Walk
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.core.run import Run
@@ -16,7 +17,6 @@ from karmarkar_sparse.linalg.newton.plan import LIGHT_REGULARISATION, SAFE_REGUL
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.last_system import LastSystem
-from karmarkar_sparse.result import Step
 
 # Phase III gets the point at this accuracy, or at the looser one once the steps converge fast. From there,
 # purification is quicker than further steps; from a point that still crawls, it needs many pivots.
@@ -54,17 +54,15 @@ class Search:
     def __init__(
         self, embedding: Embedding, plan: SystemPlan, strategy: Strategy, run: Run, objective_factor: float
     ) -> None:
-        self._embedding, self._plan, self._strategy = embedding, plan, strategy
-        self._run, self._objective_factor = run, objective_factor
+        self._embedding, self._plan, self._strategy, self._run = embedding, plan, strategy, run
         self._iterate = Iterate(embedding, run.team)
-        # The best point, unless that is the iterate itself. Zero stands in for a start that overflows.
-        self._left_behind: Floats | None = np.zeros_like(self._iterate.point)
         self._factorised = False
         self._systems = [
             plan.new_system(strategy.regularisation, run.options.linear_solver, run.team)
             for _ in range(2 if strategy.method == "projective" else 1)
         ]
         self.termination = Termination(*_targets(run.options, plan))
+        self._walk = Walk(self._iterate, self.termination, run.watch, objective_factor)
         stats = run.stats
         stats.method, stats.linear_system = strategy.method, plan.name
         stats.linear_solver = self._systems[0].factor.name
@@ -75,12 +73,12 @@ class Search:
 
         Ends at a limit, or at a stall that recentring does not cure.
         """
-        iterate, run, termination, recoveries = self._iterate, self._run, self.termination, 0
+        run, termination, recoveries = self._run, self.termination, 0
         moved = self._begin(resumed)
         step = self._new_step()
+        if moved:
+            self._walk.observe()
         while moved:
-            if termination.observe(iterate):
-                self._left_behind = None
             yield from termination.signs()
             if termination.stalled and not termination.nearly_decided and recoveries < RECOVERIES:
                 recoveries += 1
@@ -101,14 +99,9 @@ class Search:
 
     def _recover(self) -> None:
         if np.isfinite(self._iterate.point).all():
-            self._keep_best()
+            self._walk.keep_best()
             self._iterate.recentre()
             self.termination.forget_progress()
-
-    def _keep_best(self) -> None:
-        """The iterate is about to move."""
-        if self._left_behind is None:
-            self._left_behind = self._iterate.point.copy()
 
     def _new_step(self) -> PrimalDualStepper | ProjectiveStepper:
         if self._strategy.method == "primal-dual":
@@ -117,20 +110,16 @@ class Search:
         return ProjectiveStepper(self._iterate, self._systems[0], self._systems[1], side_by_side)
 
     def _advance(self, step: PrimalDualStepper | ProjectiveStepper) -> bool:
-        self._keep_best()
-        self._run.stats.factorisations += len(self._systems)
-        if moved := step.advance(self._run.watch):
+        """False if a step was broken off."""
+        run, walk, stats = self._run, self._walk, self._run.stats
+        steps = walk.advance(step, len(run.history), run.steps_in_a_row())
+        stats.factorisations += len(self._systems) * (len(steps) + walk.broken_off)
+        if steps:
             self._factorised = True
-            self._record(step.length)
-        return moved
-
-    def _record(self, length: float) -> None:
-        it, run, factor = self._iterate, self._run, self._objective_factor
-        objectives = factor * it.measures.primal_objective, factor * it.measures.dual_objective
-        errors = it.measures.primal_residual, it.measures.dual_residual, it.measures.gap
-        used, stats = self._systems[0].factor, run.stats  # conjugate gradients change theirs as they go
-        stats.linear_solver, stats.factor_nonzeros, stats.factor_flops = used.name, used.nonzeros, used.flops
-        run.record(Step(len(run.history) + 1, *objectives, *errors, it.potential, length, run.watch.elapsed()))
+            used = self._systems[0].factor  # conjugate gradients change theirs as they go
+            stats.linear_solver, stats.factor_nonzeros, stats.factor_flops = used.name, used.nonzeros, used.flops
+            run.record(steps)
+        return not walk.broken_off
 
     @property
     def is_accurate(self) -> bool:
@@ -146,8 +135,8 @@ class Search:
     def best_point(self) -> InteriorPoint:
         """Steps back to it, if need be."""
         iterate, embedding = self._iterate, self._embedding
-        if self._left_behind is not None:
-            iterate.move_to(self._left_behind)
+        if self._walk.left_behind is not None:
+            iterate.move_to(self._walk.left_behind)
         x, y = iterate.split()
         return InteriorPoint(embedding.values(x), y.copy(), embedding.spread(iterate.basic_weights()))
 
@@ -157,7 +146,7 @@ class Search:
 
     def last_system(self) -> LastSystem | None:
         """None unless the last factorisation led to the best point."""
-        if self._left_behind is not None or not self._factorised:
+        if self._walk.left_behind is not None or not self._factorised:
             return None
         # Near a vertex conjugate gradients have no forecast, but they give way to a complete factor if there is one.
         cost = np.inf if self._plan.complete is None else self._plan.complete.cost

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from karmarkar_sparse._ext.core.arrays import times_sign
 from karmarkar_sparse.basis import Basis, basis_of
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import LinearProgram
@@ -24,6 +25,7 @@ MESSAGES = {
     Status.INTERRUPTED: "The solve was interrupted; this is the best point so far.",
     Status.NUMERICAL_ERROR: "No answer passed the check on the problem's own data; this is the best point found.",
 }
+OBJECTIVES = {Status.INFEASIBLE: math.nan, Status.UNBOUNDED: -math.inf}
 
 
 class Outcome(NamedTuple):
@@ -43,18 +45,18 @@ def to_result(problem: Problem, lp: LinearProgram, outcome: Outcome, run: Run) -
     status, point = outcome.status, outcome.point
     solution, cols = point.solution, len(point.solution.x)
     sense = -1.0 if problem.maximize else 1.0
-    objective = {Status.INFEASIBLE: math.nan, Status.UNBOUNDED: -math.inf}.get(status, point.objective)
+    objective = OBJECTIVES.get(status, point.objective)
     basis = None
     if status is Status.OPTIMAL and run.options.vertex and solution.basis is not None:
         basis = basis_of(solution.basis, cols)
     return Result(
         status=status,
         message=_message(problem, lp, outcome, run.options.vertex, basis),
-        objective=sense * objective + 0.0,
-        x=solution.x + 0.0,  # adding zero turns −0 into 0
+        objective=sense * objective + 0.0,  # adding zero turns −0 into 0
+        x=times_sign(solution.x, 1),
         row_activity=point.row_activity,
-        row_duals=0.0 - solution.y if problem.maximize else solution.y + 0.0,
-        reduced_costs=0.0 - point.reduced_costs if problem.maximize else point.reduced_costs + 0.0,
+        row_duals=times_sign(solution.y, sense),
+        reduced_costs=times_sign(point.reduced_costs, sense),
         basis=basis,
         ray=outcome.ray,
         iterations=len(run.history),

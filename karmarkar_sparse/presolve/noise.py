@@ -30,8 +30,7 @@ def noise_entries(lp: LinearProgram) -> Mask | None:
     in_column = _small_in_line(size, col, lp.cost[None, :])
     small = (in_row[0] & (in_column[0] | in_column[1])) | (in_row[1] & in_column[0])
     noise: Mask = small & (size < LOUDEST_NOISE) & is_rounded(matrix.value)
-    rest = matrix.keeping(~noise)
-    row_factor, col_factor, _ = balance(rest.rows, rest.start, rest.row, rest.value)
+    row_factor, col_factor, _ = balance(matrix.keeping(~noise))
     noise &= size * row_factor[matrix.row] * col_factor[col] < NOISE_SHARE
     return noise if noise.any() else None
 

@@ -40,8 +40,7 @@ class Presolved:
 
 def presolve(lp: LinearProgram, watch: Watch) -> Presolved:
     """Reduce `lp` until little more can be removed, or the watch stops."""
-    matrix = lp.matrix
-    reduction = Reduction(matrix.rows, matrix.start, matrix.row, matrix.value, lp.cost, lp.lower, lp.upper, watch)
+    reduction = Reduction(lp, watch)
     if (arrays := reduction.take_arrays()) is not None:
         start, row, value, cost, lower, upper = arrays
         matrix = Matrix(len(lower) - len(cost), len(cost), start, row, value)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from karmarkar_sparse._ext.presolve.scaling import bits_in_use
 from karmarkar_sparse.core.arrays import Floats, Mask
 
 # A number whose last bits are zero, such as an integer or 2⁻⁵⁰, is taken to be meant exactly.
@@ -21,7 +22,7 @@ def is_rounded(numbers: Floats) -> Mask:
 
 def has_fine_detail(numbers: Floats) -> bool:
     """Whether all are exact and some are long, as 1 + 2⁻³⁵ is. Their products may then differ below rounding."""
-    bits = int(np.bitwise_or.reduce(numbers.view(np.uint64)))
+    bits = bits_in_use(numbers)
     return bits % (1 << SPARE_BITS) == 0 and bits % (1 << BITS_BEYOND_SINGLE) != 0
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from karmarkar_sparse._ext.presolve.scaling import balance, scale_bounds, scale_costs
+from karmarkar_sparse._ext.presolve.scaling import balance, scale_bounds, scale_costs, unscaled, unscaled_duals
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import LinearProgram, Matrix, Solution
 from karmarkar_sparse.presolve.noise import noise_entries
@@ -26,10 +26,10 @@ class Scaled:
         rows, cols, start, row, value = matrix = lp.matrix
         self.noise = noise_entries(lp)
         heard = matrix if self.noise is None else matrix.keeping(~self.noise)
-        self._row_factor, self._col_factor, scaled = balance(rows, heard.start, heard.row, heard.value)
+        self._row_factor, self._col_factor, scaled = balance(heard)
         if self.noise is not None:
             scaled = value * self._row_factor[row] * self._col_factor[matrix.entry_columns()]
-        lower, upper = scale_bounds(lp.lower, lp.upper, self._row_factor, self._col_factor)
+        lower, upper = scale_bounds(lp, self._row_factor, self._col_factor)
         cost, self.cost_factor = scale_costs(lp.cost, self._col_factor)
         self.lp = LinearProgram(
             Matrix(rows, cols, start, row, scaled), cost, lower, upper, lp.offset * self.cost_factor
@@ -41,7 +41,8 @@ class Scaled:
         return Units(of_values, 1 / (of_values * self.cost_factor), 1 / self.cost_factor)
 
     def restore(self, solution: Solution) -> Solution:
-        return Solution(solution.x * self._col_factor, solution.y * self._row_factor / self.cost_factor, solution.basis)
+        x, y = unscaled(solution.x, self._col_factor, 1), unscaled(solution.y, self._row_factor, self.cost_factor)
+        return Solution(x, y, solution.basis)
 
     def restore_farkas(self, y: Floats) -> Floats:
         return y * self._row_factor
@@ -51,10 +52,7 @@ class Scaled:
 
     def reduced_costs(self, y: Floats) -> Floats:
         """This and `ray_duals` are those of the program before scaling."""
-        return np.concatenate((self.lp.cost / self.cost_factor / self._col_factor - self._priced(y), y))
+        return unscaled_duals(self.lp, y, self._row_factor, self._col_factor, 1 / self.cost_factor)
 
     def ray_duals(self, y: Floats) -> Floats:
-        return np.concatenate((-self._priced(y), y))
-
-    def _priced(self, y: Floats) -> Floats:
-        return self.lp.matrix.transposed_times(y / self._row_factor) / self._col_factor
+        return unscaled_duals(self.lp, y, self._row_factor, self._col_factor, 0)

@@ -52,7 +52,7 @@ class Measured(NamedTuple):
 
 def measure_solution(lp: LinearProgram, solution: Solution, units: Units | None = None) -> Measured:
     """Without `units` a violation is held against its own terms alone, which is never more lenient."""
-    found = measure(lp, solution.x, solution.y, solution.basis, units)
+    found = measure(lp, solution, units)
     activity, reduced, objective, primal, dual, gap, *strict = found
     residuals = Residuals(primal, dual, gap if gap >= 0 else np.inf)
     return Measured(solution, activity, reduced, objective, residuals, *strict)
@@ -60,4 +60,4 @@ def measure_solution(lp: LinearProgram, solution: Solution, units: Units | None 
 
 def tidied(lp: LinearProgram, solution: Solution, drop_noise: bool = False) -> Solution:
     """The columns' bounds and the rows' signs hold exactly, so every error shows in a sum that has a size."""
-    return Solution(*tidy(lp, solution.x, solution.y, solution.basis, ROUNDED_ZERO * drop_noise), solution.basis)
+    return Solution(*tidy(lp, solution, ROUNDED_ZERO * drop_noise), solution.basis)

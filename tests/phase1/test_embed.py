@@ -12,15 +12,17 @@ from tests import problems, public
 
 def iterates(monkeypatch, problem, method):
     """Each point of the solver's own, with the θ of the whole, of the primal side and of the dual side."""
-    seen, record = [], Search._record
+    seen, advance = [], Search._advance
 
-    def watched(search, length):
-        iterate = search._iterate
+    def watched(search, step):
+        moved, iterate = advance(search, step), search._iterate
         seen.append((iterate.coordinates(), iterate.theta, iterate.primal_theta, iterate.dual_theta))
-        record(search, length)
+        return moved
 
-    monkeypatch.setattr(Search, "_record", watched)
-    assert ks.solve(problem, method).status == "optimal"
+    monkeypatch.setattr(Search, "_advance", watched)
+    assert (
+        ks.solve(problem, method, callback=lambda _: False).status == "optimal"
+    )  # a callback makes it go step by step
     assert len(seen) > 3
     return seen
 

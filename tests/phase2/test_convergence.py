@@ -3,6 +3,7 @@
 import pytest
 
 import karmarkar_sparse as ks
+from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.phase2.search import Search
 from karmarkar_sparse.pipeline import three_phases
 from tests import problems, public
@@ -56,7 +57,14 @@ def test_a_stall_is_cured_from_the_point_at_hand(monkeypatch, method):
         """After three steps the point stays where it is, until it is recentred."""
         return len(search._run.history) == 3 and not recoveries
 
-    monkeypatch.setattr(Search, "_advance", lambda search, step: jammed(search) or advance(search, step))
+    def step_or_stay(search, step):
+        if not jammed(search):
+            return advance(search, step)
+        search._walk.observe()
+        return True
+
+    monkeypatch.setattr(Run, "steps_in_a_row", lambda _: 1)
+    monkeypatch.setattr(Search, "_advance", step_or_stay)
     monkeypatch.setattr(Search, "_recover", lambda search: (recover(search), recoveries.append(search)))
     steps_to_optimum(problems.transport(30), method)
     assert len(recoveries) == 1

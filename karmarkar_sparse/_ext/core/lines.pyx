@@ -2,6 +2,8 @@
 
 cimport cython
 
+from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
+
 # Below this many entries a product is over before a second thread has joined in.
 cdef offset_t PARALLEL_ENTRIES = 20000
 
@@ -16,14 +18,10 @@ cdef struct LineProduct:
 
 @cython.final
 cdef class Lines:
-    @cython.boundscheck(False)
     def __init__(self, matrix):
-        cdef const offset_t[::1] start = matrix.start
-        cdef const index_t[::1] index = matrix.row
-        cdef const double[::1] value = matrix.value
-        self.matrix = matrix
-        self.count = matrix.cols
-        self.start, self.index, self.value = &start[0], &index[0], &value[0]
+        cdef Columns lines = columns_of(matrix)
+        self.matrix, self.count = matrix, lines.cols
+        self.start, self.index, self.value = lines.start, lines.row, lines.value
 
     cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil:
         """out[k] = line k · x."""

@@ -1,73 +1,72 @@
 """Products with, and the transpose of, a matrix stored by columns."""
 
-import numpy as np
+from libc.string cimport memset
 
+from karmarkar_sparse._ext.core.arrays cimport floats_of, indices_of, new_floats, new_indices, new_offsets, offsets_of
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
-from karmarkar_sparse._ext.core.vector cimport data
 
 
 cdef Columns columns_of(matrix) except *:
-    cdef const offset_t[::1] start = matrix.start
-    cdef const index_t[::1] row = matrix.row
-    cdef const index_t* first_row = NULL
-    if row.shape[0]:
-        first_row = &row[0]
-    return Columns(matrix.rows, matrix.cols, &start[0], first_row, data(matrix.value))
+    cdef index_t cols = matrix.cols
+    cdef const offset_t* start = offsets_of(matrix.start, cols + 1)
+    return Columns(matrix.rows, cols, start, indices_of(matrix.row, start[cols]), floats_of(matrix.value, start[cols]))
 
 
-def transpose(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value):
-    cdef index_t cols = start.shape[0] - 1, i, j
-    cdef offset_t p, q
-    # Counting two places ahead lets the same array serve as the write cursors.
-    arrays = np.zeros(rows + 2, np.int64), np.empty(start[cols], np.int32), np.empty(start[cols])
-    cdef offset_t[::1] row_start = arrays[0]
-    cdef index_t[::1] col = arrays[1]
-    cdef double[::1] row_value = arrays[2]
+def transpose(matrix):
+    cdef Columns a = columns_of(matrix)
+    cdef offset_t nonzeros = a.start[a.cols], p, q, total = 0
+    cdef offset_t* row_start
+    cdef index_t* col
+    cdef double* row_value
+    cdef index_t i, j
+    arrays = new_offsets(a.rows + 1, &row_start), new_indices(nonzeros, &col), new_floats(nonzeros, &row_value)
+    # Each row's write cursor is the start of the next, and ends up as that.
+    cdef offset_t* cursor = row_start + 1
     with nogil:
-        for p in range(start[cols]):
-            row_start[row[p] + 2] += 1
-        for i in range(rows):
-            row_start[i + 2] += row_start[i + 1]
-        for j in range(cols):
-            for p in range(start[j], start[j + 1]):
-                q = row_start[row[p] + 1]
-                row_start[row[p] + 1] = q + 1
+        memset(row_start, 0, (a.rows + 1) * sizeof(offset_t))
+        for p in range(nonzeros):
+            cursor[a.row[p]] += 1
+        for i in range(a.rows):
+            cursor[i], total = total, total + cursor[i]
+        for j in range(a.cols):
+            for p in range(a.start[j], a.start[j + 1]):
+                q = cursor[a.row[p]]
+                cursor[a.row[p]] = q + 1
                 col[q] = j
-                row_value[q] = value[p]
-    return arrays[0][:rows + 1], arrays[1], arrays[2]
+                row_value[q] = a.value[p]
+    return arrays
 
 
-def times(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
-          const double[::1] x):
-    cdef index_t cols = start.shape[0] - 1, j
-    cdef offset_t p
+def times(matrix, vector):
+    cdef Columns a = columns_of(matrix)
+    cdef const double* x = floats_of(vector, a.cols)
+    cdef double* product
     cdef double multiplier
-    if x.shape[0] != cols:
-        raise ValueError(f"expected {cols} entries, not {x.shape[0]}")
-    result = np.zeros(rows)
-    cdef double[::1] product = result
+    cdef index_t j
+    cdef offset_t p
+    result = new_floats(a.rows, &product)
     with nogil:
-        for j in range(cols):
+        memset(product, 0, a.rows * sizeof(double))
+        for j in range(a.cols):
             multiplier = x[j]
             if multiplier != 0:
-                for p in range(start[j], start[j + 1]):
-                    product[row[p]] += value[p] * multiplier
+                for p in range(a.start[j], a.start[j + 1]):
+                    product[a.row[p]] += a.value[p] * multiplier
     return result
 
 
-def transposed_times(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
-                     const double[::1] y):
-    cdef index_t cols = start.shape[0] - 1, j
-    cdef offset_t p
+def transposed_times(matrix, vector):
+    cdef Columns a = columns_of(matrix)
+    cdef const double* y = floats_of(vector, a.rows)
+    cdef double* product
     cdef double total
-    if y.shape[0] != rows:
-        raise ValueError(f"expected {rows} entries, not {y.shape[0]}")
-    result = np.empty(cols)
-    cdef double[::1] product = result
+    cdef index_t j
+    cdef offset_t p
+    result = new_floats(a.cols, &product)
     with nogil:
-        for j in range(cols):
+        for j in range(a.cols):
             total = 0
-            for p in range(start[j], start[j + 1]):
-                total += value[p] * y[row[p]]
+            for p in range(a.start[j], a.start[j + 1]):
+                total += a.value[p] * y[a.row[p]]
             product[j] = total
     return result

@@ -2,23 +2,19 @@
 
 cimport cython
 
-from karmarkar_sparse._ext.core.invariants cimport ensure
-from karmarkar_sparse._ext.core.vector cimport data, largest_size
+from karmarkar_sparse._ext.core.arrays cimport floats_of, indices_of
+from karmarkar_sparse._ext.core.vector cimport largest_size
 
 
 @cython.final
 cdef class Blocks:
-    @cython.boundscheck(False)
     def __init__(self, embedding):
-        cdef const index_t[::1] cap_column = embedding.caps.column
-        cdef const double[::1] b = embedding.b, c = embedding.c
-        cdef const double[::1] sign = embedding.caps.sign, limit = embedding.caps.limit
+        column, sign, limit = embedding.caps
         self.embedding, self.rows, self.columns = embedding, embedding.rows, embedding.columns
-        self.b, self.c, self.offset, self.caps = data(b), data(c), embedding.offset, cap_column.shape[0]
-        self.cap_column, self.cap_sign, self.cap_limit = &cap_column[0], data(sign), data(limit)
-        ensure(b.shape[0] == self.rows.count, "b has an entry for each row")
-        ensure(c.shape[0] == self.columns.count, "c has an entry for each column")
-        ensure(sign.shape[0] == self.caps == limit.shape[0], "each cap has a sign and a limit")
+        self.b, self.c = floats_of(embedding.b, self.rows.count), floats_of(embedding.c, self.columns.count)
+        self.offset, self.caps = embedding.offset, len(column)
+        self.cap_column = indices_of(column, self.caps)
+        self.cap_sign, self.cap_limit = floats_of(sign, self.caps), floats_of(limit, self.caps)
         self.b_size, self.c_size = largest_size(self.b, self.rows.count), largest_size(self.c, self.columns.count)
 
 

@@ -13,9 +13,10 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs, frexp, log, sqrt
 
 from karmarkar_sparse._ext.core.arena cimport take_floats
+from karmarkar_sparse._ext.core.arrays cimport new_floats
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure, is_zero
 from karmarkar_sparse._ext.core.passes cimport STRIP, note_least, run_pass
-from karmarkar_sparse._ext.core.vector cimport data, dot, fill, largest_size, least, total
+from karmarkar_sparse._ext.core.vector cimport dot, fill, largest_size, least, total
 from karmarkar_sparse._ext.core.watch cimport Watch
 from karmarkar_sparse._ext.linalg.newton.system cimport Side
 
@@ -51,8 +52,8 @@ cdef class Iterate:
         self.m, self.n, self.free = blocks.rows.count, blocks.columns.count, embedding.free
         self.size = self.n + blocks.caps + 1
         self.first_cap = find_first_caps(blocks, arena)
-        self.point = np.zeros(2 * self.size + self.m)
-        self.x = data(self.point)
+        self.point = new_floats(2 * self.size + self.m, &self.x)
+        fill(self.x, 0, 2 * self.size + self.m)
         self.z, self.y = self.x + self.size, self.x + 2 * self.size
         self.residual = ResidualVectors(
             take_floats(arena, self.m), take_floats(arena, blocks.caps), take_floats(arena, self.n))
@@ -112,8 +113,8 @@ cdef class Iterate:
 
     def basic_weights(self):
         """For each column, the least of distance over multiplier among its bounds."""
-        weights = np.empty(self.n)
-        cdef double[::1] weight = weights
+        cdef double* weight
+        weights = new_floats(self.n, &weight)
         cdef offset_t j, e
         with nogil:
             for j in range(self.n):

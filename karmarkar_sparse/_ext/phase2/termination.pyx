@@ -91,6 +91,15 @@ cdef class Termination:
         return signs
 
     @property
+    def has_news(self):
+        """A sign or a stall."""
+        cdef int kind
+        for kind in range(KINDS):
+            if self.errors[kind] <= self.targets[kind]:
+                return True
+        return self.stalled
+
+    @property
     def nearly_decided(self):
         return self.best_error <= NEAR_OPTIMUM or min(self.milestones[1], self.milestones[2]) <= NEAR_RAY
 

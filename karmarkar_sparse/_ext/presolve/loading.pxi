@@ -10,7 +10,7 @@ cdef WorkingLp empty_lp(index_t rows, index_t cols, offset_t nonzeros):
     """Its variables still need their capacities, and then `share_out_entries`."""
     cdef WorkingLp w = WorkingLp.__new__(WorkingLp)
     cdef offset_t count = cols + rows, k
-    w.cols, w.count, w.remaining, w.arena = cols, count, count, Arena()
+    w.cols, w.count, w.remaining, w.arena = cols, count, count, Arena.__new__(Arena)
     w.trail = Trail(count, nonzeros)  # growing by steps would leave each old copy behind in the heap
     w.variables = <Variable*>w.arena.take(count, sizeof(Variable))
     w.activities = <Activity*>w.arena.take(rows, sizeof(Activity))
@@ -35,28 +35,25 @@ cdef int share_out_entries(WorkingLp w, offset_t nonzeros) except -1 nogil:
     return 0
 
 
-cdef WorkingLp load_lp(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
-                       const double[::1] cost, const double[::1] lower, const double[::1] upper):
-    cdef index_t cols = cost.shape[0], k
-    cdef offset_t count = cols + rows, nonzeros = start[cols], p
-    ensure(lower.shape[0] == upper.shape[0] == count, "every variable has bounds")
-    ensure(min(row.shape[0], value.shape[0]) >= nonzeros, "the arrays hold every nonzero")
-    cdef WorkingLp w = empty_lp(rows, cols, nonzeros)
+cdef WorkingLp load_lp(const Program* lp):
+    cdef Columns a = lp.matrix
+    cdef index_t cols = a.cols, k
+    cdef offset_t count = lp.variables, nonzeros = a.start[cols], p
+    cdef WorkingLp w = empty_lp(a.rows, cols, nonzeros)
     w.search_budget = SEARCH_SWEEPS * (nonzeros + count)
     with nogil:
         # Large bounds are no reason for leniency: they may all be dates, or stand for infinity.
-        w.bound_unit = min(1.0, typical_size(&lower[0], &upper[0], count, BOUND_QUANTILE)) if count else 1
-        w.cost_unit = typical_size(&cost[0], NULL, cols, COST_QUANTILE) if cols else 1
+        w.bound_unit = min(1.0, typical_size(lp.lower, lp.upper, count, BOUND_QUANTILE))
+        w.cost_unit = typical_size(lp.cost, NULL, cols, COST_QUANTILE)
         for k in range(count):
             if k < cols:
-                w.variables[k].capacity, w.variables[k].cost = start[k + 1] - start[k], cost[k]
-            w.variables[k].bounds = w.variables[k].counted = Interval(lower[k], upper[k])
+                w.variables[k].capacity, w.variables[k].cost = a.start[k + 1] - a.start[k], lp.cost[k]
+            w.variables[k].bounds = w.variables[k].counted = Interval(lp.lower[k], lp.upper[k])
         for p in range(nonzeros):
-            w.variables[cols + row[p]].capacity += 1
+            w.variables[cols + a.row[p]].capacity += 1
         share_out_entries(w, nonzeros)
         for k in range(cols):
-            if start[k] < start[k + 1]:
-                load_column(w, k, &row[start[k]], &value[start[k]])
+            load_column(w, k, a.row + a.start[k], a.value + a.start[k])
     return w
 
 
@@ -83,6 +80,7 @@ cdef offset_t number_survivors(WorkingLp w, index_t* kept) noexcept nogil:
     """List the remaining variables, and put each one's new number in its slot. Returns the nonzeros."""
     cdef offset_t nonzeros = 0
     cdef index_t new
+    update_lists(w)
     for new in range(w.remaining):
         kept[new] = w.listed_cols[new] if new < w.col_count else w.listed_rows[new - w.col_count]
         w.slot[kept[new]] = new
@@ -91,29 +89,32 @@ cdef offset_t number_survivors(WorkingLp w, index_t* kept) noexcept nogil:
     return nonzeros
 
 
-cdef tuple unload_lp(WorkingLp w):
-    """The remaining variables' old numbers, and the arrays of their LP."""
-    update_lists(w)
+cdef tuple unload_lp(WorkingLp w, const index_t* kept, offset_t nonzeros):
+    """The arrays of the LP that is left, after `number_survivors`."""
     cdef index_t cols = w.col_count, k, new, p
-    cdef index_t[::1] kept = np.empty(w.remaining + 1, np.int32)
-    cdef offset_t nonzeros = number_survivors(w, &kept[0]), q
+    cdef offset_t q = 0
     cdef Variable* variable
-    arrays = (kept.base[:w.remaining], np.zeros(cols + 2, np.int64), np.empty(nonzeros, np.int32),
-              np.empty(nonzeros), np.empty(cols), np.empty(w.remaining), np.empty(w.remaining))
-    cdef index_t[::1] row = arrays[2]
-    cdef offset_t[::1] start = arrays[1]
-    cdef double[::1] value = arrays[3], cost = arrays[4], lower = arrays[5], upper = arrays[6]
+    cdef offset_t* start
+    cdef index_t* row
+    cdef double* value
+    cdef double* cost
+    cdef double* lower
+    cdef double* upper
+    arrays = (new_offsets(cols + 1, &start), new_indices(nonzeros, &row), new_floats(nonzeros, &value),
+              new_floats(cols, &cost), new_floats(w.remaining, &lower), new_floats(w.remaining, &upper))
     with nogil:
+        start[0] = 0
         for new in range(w.remaining):
             k = kept[new]
             variable = &w.variables[k]
             lower[new], upper[new] = variable.bounds.lower, variable.bounds.upper
             if k < w.cols:
-                # Counting two places ahead lets the same array serve as the write cursors.
-                cost[new], start[new + 2] = variable.cost, start[new + 1] + variable.length
+                # Each column's write cursor is the start of the next, and ends up as that.
+                cost[new], start[new + 1] = variable.cost, q
+                q += variable.length
                 continue
             for p in range(variable.length):
                 q = start[w.slot[variable.entries[p].other] + 1]
                 start[w.slot[variable.entries[p].other] + 1] = q + 1
                 row[q], value[q] = new - cols, variable.entries[p].value
-    return (arrays[0], arrays[1][:cols + 1]) + arrays[2:]
+    return arrays

@@ -1,25 +1,16 @@
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.core.arrays import Codes, Floats, Indices, Offsets
+from karmarkar_sparse.core.lp import LinearProgram
 
 class Reduction:
     remaining: int
     offset: float
     violation: float
     gain: float
-    def __init__(
-        self,
-        rows: int,
-        start: Offsets,
-        row: Indices,
-        value: Floats,
-        cost: Floats,
-        lower: Floats,
-        upper: Floats,
-        watch: Watch,
-    ) -> None: ...
+    def __init__(self, lp: LinearProgram, watch: Watch) -> None: ...
     def take_arrays(self) -> tuple[Offsets, Indices, Floats, Floats, Floats, Floats] | None: ...
     def farkas_ray(self) -> Floats: ...
     def improving_ray(self) -> Floats: ...
     def restore(
-        self, x: Floats, duals: Floats, basis: Codes | None, is_ray: bool
+        self, values: Floats, reduced_costs: Floats, statuses: Codes | None, is_ray: bool
     ) -> tuple[Floats, Floats, Codes | None]: ...

@@ -3,15 +3,17 @@
 The cheap rules run from a queue until it is empty. The others sweep the problem once a round.
 """
 
-import numpy as np
-
 cimport cython
 from libc.math cimport INFINITY, fabs, ldexp
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from karmarkar_sparse._ext.core.arena cimport Arena, has_room, resize, take_indices
+from karmarkar_sparse._ext.core.arena cimport Arena, has_room, resize, take_floats, take_indices, unset_indices
+from karmarkar_sparse._ext.core.arrays cimport (
+    codes_of, copy_of_floats, floats_of, new_codes, new_floats, new_indices, new_offsets)
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure
+from karmarkar_sparse._ext.core.program cimport Program, program_of
+from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
 from karmarkar_sparse._ext.core.watch cimport Watch
 
@@ -124,28 +126,32 @@ cdef class Reduction:
     cdef offset_t violation_record, gain_record
     cdef object arrays
     cdef Trail trail
-    cdef index_t cols
-    cdef const index_t[::1] kept
-    cdef const code_t[::1] fixed  # by the variables that are left
-    cdef const double[::1] lower, upper
+    cdef object lower_bounds, upper_bounds  # the original ones
+    cdef index_t cols, count
+    cdef index_t* kept
+    cdef code_t* fixed  # by the variables that are left
 
-    def __init__(self, index_t rows, start, row, value, cost, lower, upper, Watch watch not None):
-        cdef WorkingLp w = load_lp(rows, start, row, value, cost, lower, upper)
-        cdef void* scratch = w.arena.take_unset(max(2 * <offset_t>rows, w.cols) + 1, sizeof(Implied))
+    def __init__(self, lp, Watch watch not None):
+        cdef Program program = program_of(lp)
+        cdef WorkingLp w = load_lp(&program)
+        cdef void* scratch = w.arena.take_unset(max(2 * <offset_t>program.matrix.rows, w.cols) + 1, sizeof(Implied))
+        cdef index_t k
         w.watch = watch
         with nogil:
             run_rules(w, scratch)
-        self.offset, self.trail, self.cols = w.offset, w.trail, w.cols
+        self.offset, self.trail, self.cols, self.count = w.offset, w.trail, w.cols, w.count
         self.violation, self.violation_record = w.violation.amount / w.bound_unit, w.violation.record
         self.gain, self.gain_record = w.gain.amount / min(1.0, w.cost_unit), w.gain.record
-        self.lower, self.upper, self.remaining = lower, upper, w.remaining
+        self.lower_bounds, self.upper_bounds, self.remaining = lp.lower, lp.upper, w.remaining
+        self.kept = unset_indices(w.trail.arena, w.remaining)
+        self.fixed = <code_t*>w.trail.arena.take_unset(w.remaining, sizeof(code_t))
+        cdef offset_t nonzeros = number_survivors(w, self.kept)
         if w.remaining < w.count:
-            arrays = unload_lp(w)
-            self.kept, self.arrays = arrays[0], arrays[1:]
-            lower, upper = arrays[5:]
-        else:
-            self.kept = np.arange(w.count, dtype=np.int32)
-        self.fixed = (lower == upper).view(np.int8)
+            self.arrays = unload_lp(w, self.kept, nonzeros)
+            program.lower = floats_of(self.arrays[4], w.remaining)
+            program.upper = floats_of(self.arrays[5], w.remaining)
+        for k in range(w.remaining):
+            self.fixed[k] = program.lower[k] == program.upper[k]
 
     def take_arrays(self):
         """Give up the reduced LP's start, row, value, cost, lower and upper. None if nothing was removed."""
@@ -154,47 +160,61 @@ cdef class Reduction:
 
     def farkas_ray(self):
         """The multipliers of the original rows that prove `violation`, which must not be zero."""
-        return self.ray_from(self.violation_record)[1][self.cols:]
+        return self.ray_from(self.violation_record)[1]
 
     def improving_ray(self):
         """The direction of the original columns that makes `gain`, which must not be zero."""
-        return self.ray_from(self.gain_record)[0][:self.cols]
+        return self.ray_from(self.gain_record)[0]
 
     cdef tuple ray_from(self, offset_t record):
         ensure(record < self.trail.record_count, "there is a finding")
-        cdef index_t count = self.lower.shape[0]
-        arrays = np.zeros(count), np.zeros(count), np.zeros(count, np.int8)
-        cdef double[::1] value = arrays[0], dual = arrays[1]
-        cdef code_t[::1] status = arrays[2]
-        cdef Restored point = Restored(&value[0], &dual[0], &status[0], False, 0, 0, &self.trail.records[record])
+        cdef Arena arena = Arena.__new__(Arena)
+        cdef Restored point = self.origin(arena)
+        point.witness = &self.trail.records[record]
         with nogil:
             self.trail.unwind(&point)
-        return arrays
+        return self.x_and_y(&point)
 
-    def restore(self, const double[::1] x, const double[::1] duals, const code_t[::1] basis, bint is_ray):
+    cdef Restored origin(self, Arena arena) except *:
+        cdef code_t* status = <code_t*>arena.take(self.count, sizeof(code_t))
+        return Restored(take_floats(arena, self.count), take_floats(arena, self.count), status, False, 0, 0, NULL)
+
+    cdef tuple x_and_y(self, const Restored* point):
+        return copy_of_floats(point.value, self.cols), copy_of_floats(point.dual + self.cols, self.count - self.cols)
+
+    def restore(self, values, reduced_costs, statuses, bint is_ray):
         """The original x, y and basis, from those of the reduced LP. An empty x stands for zero."""
-        cdef index_t count = self.lower.shape[0], left = self.remaining, k
-        if duals.shape[0] != left or x.shape[0] > left or (basis is not None and basis.shape[0] != left):
+        cdef index_t count = self.count, left = self.remaining, given = len(values), k
+        if len(reduced_costs) != left or given > left or (statuses is not None and len(statuses) != left):
             raise ValueError("the solution does not have the size of the reduced problem")
-        # One place to spare, so that an empty problem has an address too.
-        arrays = np.zeros(count + 1), np.zeros(count + 1), np.zeros(count + 1, np.int8)
-        cdef double[::1] value = arrays[0], dual = arrays[1]
-        cdef code_t[::1] status = arrays[2]
-        cdef Restored point = Restored(&value[0], &dual[0], &status[0], basis is not None, not is_ray, 0, NULL)
+        cdef const double* x = floats_of(values, given)
+        cdef const double* duals = floats_of(reduced_costs, left)
+        cdef const double* lower = floats_of(self.lower_bounds, count)
+        cdef const double* upper = floats_of(self.upper_bounds, count)
+        cdef const code_t* basis = NULL
+        cdef Arena arena = Arena.__new__(Arena)
+        cdef Restored point = self.origin(arena)
+        cdef double* value = point.value
+        cdef double* dual = point.dual
+        cdef code_t* status = NULL
+        restored = None
+        if statuses is not None:
+            basis, restored = codes_of(statuses, left), new_codes(count, &status)
+        point.has_basis, point.weight = basis != NULL, not is_ray
         with nogil:
-            for k in range(x.shape[0]):
+            for k in range(given):
                 value[self.kept[k]] = x[k]
             for k in range(left):
                 dual[self.kept[k]] = duals[k]
                 if point.has_basis:
-                    status[self.kept[k]] = settled(basis[k], self.fixed[k], duals[k])
+                    point.status[self.kept[k]] = settled(basis[k], self.fixed[k], duals[k])
             self.trail.unwind(&point)
             if point.has_basis:
                 for k in range(count):
-                    status[k] = settled(status[k], self.lower[k] == self.upper[k], dual[k])
+                    status[k] = settled(point.status[k], lower[k] == upper[k], dual[k])
                     if status[k] != BASIC:
-                        value[k] = bound_at(Interval(self.lower[k], self.upper[k]), status[k])
-        return arrays[0][:self.cols], arrays[1][self.cols:count], arrays[2][:count] if point.has_basis else None
+                        value[k] = bound_at(Interval(lower[k], upper[k]), status[k])
+        return *self.x_and_y(&point), restored
 
 
 cdef inline code_t settled(code_t status, bint fixed, double dual) noexcept nogil:

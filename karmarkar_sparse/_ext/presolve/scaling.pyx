@@ -1,11 +1,13 @@
 """Row and column factors that bring a matrix's entries near 1. All are powers of two, so scaling is exact."""
 
-import numpy as np
-
 from libc.math cimport INFINITY, fabs, ldexp, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
+from karmarkar_sparse._ext.core.arena cimport Arena, unset_floats
+from karmarkar_sparse._ext.core.arrays cimport floats_of, new_floats
+from karmarkar_sparse._ext.core.program cimport Program, program_of
+from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 
 # Rounds of geometric means. A second saves one step in twenty, unless the entries are this near 1 already; more
@@ -26,51 +28,70 @@ cdef double SMALL_BOUNDS = 1.0 / 16, LARGE_BOUNDS = 1e6
 cdef double IDLE_BOUND = 1e10
 
 
-def has_entry_below(const double[::1] value, double size):
-    cdef offset_t p
-    cdef bint found = False
-    with nogil:
-        for p in range(value.shape[0]):
-            found |= fabs(value[p]) < size
-    return found
+def has_entry_below(values, double size):
+    cdef offset_t count = len(values), p
+    cdef const double* value = floats_of(values, count)
+    for p in range(count):
+        if fabs(value[p]) < size:
+            return True
+    return False
 
 
-def balance(index_t rows, const offset_t[::1] start, const index_t[::1] row, const double[::1] value):
+def bits_in_use(values):
+    """The bits that are set in any of these doubles."""
+    cdef offset_t count = len(values), p
+    cdef const double* value = floats_of(values, count)
+    cdef uint64_t used = 0, bits
+    for p in range(count):
+        memcpy(&bits, &value[p], 8)
+        used |= bits
+    return used
+
+
+def balance(matrix):
     """The row factors, the column factors and the scaled entries."""
-    cdef index_t cols = start.shape[0] - 1, i, j
+    cdef Columns a = columns_of(matrix)
+    cdef Arena arena = Arena.__new__(Arena)
+    cdef double* extremes = unset_floats(arena, 2 * <offset_t>a.rows)
+    cdef double* row_factor
+    cdef double* col_factor
+    cdef double* scaled
+    cdef index_t i, j
     cdef offset_t p
-    cdef double spread, largest
+    cdef double spread, largest, factor
     cdef int turn
-    arrays = np.empty(rows), np.empty(cols), np.empty(start[cols])
-    cdef double[::1] row_factor = arrays[0], col_factor = arrays[1], scaled = arrays[2]
-    cdef double[::1] extremes = np.empty(2 * <offset_t>rows)
+    arrays = new_floats(a.rows, &row_factor), new_floats(a.cols, &col_factor), new_floats(a.start[a.cols], &scaled)
     with nogil:
-        col_factor[:] = 1
+        for j in range(a.cols):
+            col_factor[j] = 1
         for turn in range(MOST_ROUNDS):
-            centre_rows(start, row, value, col_factor, row_factor, extremes)
-            spread = centre_columns(start, row, value, row_factor, col_factor)
+            centre_rows(&a, col_factor, row_factor, extremes)
+            spread = centre_columns(&a, row_factor, col_factor)
             if spread < (FAR_OFF if turn else BALANCED):
                 break
-        for i in range(rows):
+        for i in range(a.rows):
             row_factor[i] = power_of_two(row_factor[i])
-        for j in range(cols):
+        for j in range(a.cols):
             largest = 0
-            for p in range(start[j], start[j + 1]):
-                largest = max(fabs(value[p]) * row_factor[row[p]], largest)
-            col_factor[j] = power_of_two(1 / largest) if largest > 0 else 1
-            for p in range(start[j], start[j + 1]):
-                scaled[p] = value[p] * row_factor[row[p]] * col_factor[j]
+            for p in range(a.start[j], a.start[j + 1]):
+                scaled[p] = a.value[p] * row_factor[a.row[p]]
+                largest = max(fabs(scaled[p]), largest)
+            col_factor[j] = factor = power_of_two(1 / largest) if largest > 0 else 1
+            for p in range(a.start[j], a.start[j + 1]):
+                scaled[p] *= factor
     return arrays
 
 
-def scale_costs(const double[::1] cost, const double[::1] col_factor):
+def scale_costs(costs, col_factors):
     """The costs of the scaled columns, times a common factor, and that factor."""
-    result = np.empty(cost.shape[0])
-    cdef double[::1] scaled = result
-    cdef offset_t j, count = 0, exponents = 0
+    cdef offset_t cols = len(costs), j, count = 0, exponents = 0
+    cdef const double* cost = floats_of(costs, cols)
+    cdef const double* col_factor = floats_of(col_factors, cols)
     cdef double typical = 0, factor = 1
+    cdef double* scaled
+    result = new_floats(cols, &scaled)
     with nogil:
-        for j in range(cost.shape[0]):
+        for j in range(cols):
             typical += fabs(cost[j] * col_factor[j])
             if cost[j] != 0:
                 count += 1
@@ -79,23 +100,27 @@ def scale_costs(const double[::1] cost, const double[::1] col_factor):
             typical /= count
             factor = min(max(typical, LEAST_TYPICAL_COST), MOST_TYPICAL_COST) / typical
             factor = power_of_two(max(factor, min(ldexp(LEAST_MIDDLE_COST, -exponents // count), 1)))
-        for j in range(cost.shape[0]):
+        for j in range(cols):
             scaled[j] = cost[j] * col_factor[j] * factor
     return result, factor
 
 
-def scale_bounds(const double[::1] lower, const double[::1] upper, double[::1] row_factor, double[::1] col_factor):
+def scale_bounds(lp, row_factors, col_factors):
     """The scaled bounds. Their common factor, which leaves the matrix as it is, goes into the other factors."""
-    arrays = np.empty(lower.shape[0]), np.empty(lower.shape[0])
-    cdef double[::1] new_lower = arrays[0], new_upper = arrays[1]
-    cdef offset_t cols = col_factor.shape[0], k
+    cdef Program given = program_of(lp)
+    cdef offset_t cols = given.matrix.cols, k
+    cdef double* row_factor = <double*>floats_of(row_factors, given.matrix.rows)
+    cdef double* col_factor = <double*>floats_of(col_factors, cols)
+    cdef double* new_lower
+    cdef double* new_upper
     cdef double factor
+    arrays = new_floats(given.variables, &new_lower), new_floats(given.variables, &new_upper)
     with nogil:
-        for k in range(lower.shape[0]):
+        for k in range(given.variables):
             factor = 1 / col_factor[k] if k < cols else row_factor[k - cols]
-            new_lower[k], new_upper[k] = lower[k] * factor, upper[k] * factor
-        factor = common_factor(new_lower, new_upper)
-        for k in range(lower.shape[0] if factor != 1 else 0):
+            new_lower[k], new_upper[k] = given.lower[k] * factor, given.upper[k] * factor
+        factor = common_factor(new_lower, new_upper, given.variables)
+        for k in range(given.variables if factor != 1 else 0):
             new_lower[k] *= factor
             new_upper[k] *= factor
             if k < cols:
@@ -105,12 +130,49 @@ def scale_bounds(const double[::1] lower, const double[::1] upper, double[::1] r
     return arrays
 
 
-cdef double common_factor(const double[::1] lower, const double[::1] upper) noexcept nogil:
+def unscaled(vector, factors, double divisor):
+    """vector·factors / divisor."""
+    cdef offset_t count = len(factors), k
+    cdef const double* given = floats_of(vector, count)
+    cdef const double* factor = floats_of(factors, count)
+    cdef double* restored
+    result = new_floats(count, &restored)
+    for k in range(count):
+        restored[k] = given[k] * factor[k] / divisor
+    return result
+
+
+def unscaled_duals(lp, multipliers, row_factors, col_factors, double cost_unit):
+    """The reduced costs of the program from which `lp` was scaled, for its multipliers. A unit of 0 drops the costs."""
+    cdef Program scaled = program_of(lp)
+    cdef Columns a = scaled.matrix
+    cdef const double* y = floats_of(multipliers, a.rows)
+    cdef const double* row_factor = floats_of(row_factors, a.rows)
+    cdef const double* col_factor = floats_of(col_factors, a.cols)
+    cdef double* duals
+    cdef double priced
+    cdef index_t i, j
+    cdef offset_t p
+    result = new_floats(scaled.variables, &duals)
+    cdef double* scaled_y = duals + a.cols
+    with nogil:
+        for i in range(a.rows):
+            scaled_y[i] = y[i] / row_factor[i]
+        for j in range(a.cols):
+            priced = 0
+            for p in range(a.start[j], a.start[j + 1]):
+                priced += a.value[p] * scaled_y[a.row[p]]
+            duals[j] = (scaled.cost[j] * cost_unit - priced) / col_factor[j]
+        memcpy(duals + a.cols, y, a.rows * sizeof(double))
+    return result
+
+
+cdef double common_factor(const double* lower, const double* upper, offset_t count) noexcept nogil:
     """Widths count too, so that a far origin is not taken for a large unit."""
     cdef double smallest = INFINITY, largest = 0, size
     cdef offset_t k
     cdef int which
-    for k in range(lower.shape[0]):
+    for k in range(count):
         for which in range(3):
             size = fabs(lower[k] if which == 0 else upper[k] if which == 1 else upper[k] - lower[k])
             if size > 0:
@@ -122,32 +184,30 @@ cdef double common_factor(const double[::1] lower, const double[::1] upper) noex
     return power_of_two(1 / largest) if largest > 0 else 1
 
 
-cdef void centre_rows(const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
-                      const double[::1] col_factor, double[::1] row_factor, double[::1] extremes) noexcept nogil:
+cdef void centre_rows(const Columns* a, const double* col_factor, double* row_factor, double* extremes) noexcept nogil:
     """Make each row's smallest and largest entries reciprocal."""
     cdef offset_t i, j, p
     cdef double size
-    for i in range(row_factor.shape[0]):
+    for i in range(a.rows):
         extremes[2 * i], extremes[2 * i + 1] = INFINITY, 0
-    for j in range(col_factor.shape[0]):
-        for p in range(start[j], start[j + 1]):
-            i = row[p]
-            size = fabs(value[p]) * col_factor[j]
+    for j in range(a.cols):
+        for p in range(a.start[j], a.start[j + 1]):
+            i = a.row[p]
+            size = fabs(a.value[p]) * col_factor[j]
             extremes[2 * i] = min(size, extremes[2 * i])
             extremes[2 * i + 1] = max(size, extremes[2 * i + 1])
-    for i in range(row_factor.shape[0]):
+    for i in range(a.rows):
         row_factor[i] = centring_factor(extremes[2 * i], extremes[2 * i + 1])
 
 
-cdef double centre_columns(const offset_t[::1] start, const index_t[::1] row, const double[::1] value,
-                           const double[::1] row_factor, double[::1] col_factor) noexcept nogil:
+cdef double centre_columns(const Columns* a, const double* row_factor, double* col_factor) noexcept nogil:
     """The same for the columns. Returns the largest entry that results."""
     cdef offset_t j, p
     cdef double size, smallest, largest, spread = 0
-    for j in range(col_factor.shape[0]):
+    for j in range(a.cols):
         smallest, largest = INFINITY, 0
-        for p in range(start[j], start[j + 1]):
-            size = fabs(value[p]) * row_factor[row[p]]
+        for p in range(a.start[j], a.start[j + 1]):
+            size = fabs(a.value[p]) * row_factor[a.row[p]]
             smallest = min(size, smallest)
             largest = max(size, largest)
         col_factor[j] = centring_factor(smallest, largest)

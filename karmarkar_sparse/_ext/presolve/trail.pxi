@@ -107,7 +107,7 @@ cdef class Trail:
     cdef offset_t record_count, record_capacity, entry_count, entry_capacity
 
     def __init__(self, offset_t records, offset_t entries):
-        self.arena, self.record_capacity, self.entry_capacity = Arena(), records, entries
+        self.arena, self.record_capacity, self.entry_capacity = Arena.__new__(Arena), records, entries
         self.records = <UndoRecord*>self.arena.take_unset(records, sizeof(UndoRecord))
         self.entries = <Nonzero*>self.arena.take_unset(entries, sizeof(Nonzero))
 

@@ -1,7 +1,7 @@
 from typing import Protocol
 
-from karmarkar_sparse.core.arrays import Codes, Floats
-from karmarkar_sparse.core.lp import LinearProgram
+from karmarkar_sparse.core.arrays import Floats
+from karmarkar_sparse.core.lp import LinearProgram, Solution
 
 class _Units(Protocol):
     @property
@@ -10,6 +10,6 @@ class _Units(Protocol):
     def of_duals(self) -> Floats: ...
 
 def measure(
-    lp: LinearProgram, x: Floats, y: Floats, basis: Codes | None, units: _Units | None
+    lp: LinearProgram, solution: Solution, units: _Units | None
 ) -> tuple[Floats, Floats, float, float, float, float, float, float, float, float, float]: ...
-def tidy(lp: LinearProgram, x: Floats, y: Floats, basis: Codes | None, noise_share: float) -> tuple[Floats, Floats]: ...
+def tidy(lp: LinearProgram, solution: Solution, noise_share: float) -> tuple[Floats, Floats]: ...

@@ -1,12 +1,13 @@
 """How far a point is from optimal, entry by entry, with sums in twice the precision. `check.py` names the measures."""
 
-import numpy as np
-
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memset
 
 from karmarkar_sparse._ext.core.arena cimport Arena, take_floats
-from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
+from karmarkar_sparse._ext.core.arrays cimport codes_of, floats_of, new_floats
+from karmarkar_sparse._ext.core.program cimport Program, program_of
+from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.twofold cimport add_product
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
 
@@ -32,18 +33,38 @@ cdef struct Errors:
     double excess, backward, blur, misplaced_cost, leverage
 
 
-def measure(lp, const double[::1] x, const double[::1] y, const code_t[::1] basis, units):
-    """Row activities, reduced costs, the objective, and the fields of `Errors`. `basis` and `units` may be None."""
-    cdef Columns a = columns_of(lp.matrix)
-    cdef const double[::1] cost = lp.cost, lower = lp.lower, upper = lp.upper, unit = None, dual_unit = None
-    cdef index_t n = a.cols, m = a.rows, k
-    cdef bint vertex = basis is not None, has_units = units is not None
-    if x.shape[0] != n or y.shape[0] != m or (vertex and basis.shape[0] != n + m):
+cdef struct Point:
+    const double* x
+    const double* y
+    const code_t* basis  # NULL without one
+
+
+cdef Point point_of(solution, const Columns* a) except *:
+    x, y, basis = solution.x, solution.y, solution.basis
+    if len(x) != a.cols or len(y) != a.rows or (basis is not None and len(basis) != a.cols + a.rows):
         raise ValueError("the solution does not have the problem's shape")
-    if has_units:
-        unit, dual_unit = units.of_values, units.of_duals
-    arrays = np.zeros(m), np.empty(n)
-    cdef double[::1] activity = arrays[0], reduced = arrays[1]
+    cdef Point point = Point(floats_of(x, a.cols), floats_of(y, a.rows), NULL)
+    if basis is not None:
+        point.basis = codes_of(basis, a.cols + a.rows)
+    return point
+
+
+def measure(lp, solution, units):
+    """Row activities, reduced costs, the objective, and the fields of `Errors`. `units` may be None."""
+    cdef Program program = program_of(lp)
+    cdef Columns a = program.matrix
+    cdef Point point = point_of(solution, &a)
+    cdef const double* x = point.x
+    cdef const double* y = point.y
+    cdef index_t n = a.cols, m = a.rows, k
+    cdef const double* unit = NULL
+    cdef const double* dual_unit = NULL
+    if units is not None:
+        unit, dual_unit = floats_of(units.of_values, n + m), floats_of(units.of_duals, n + m)
+    cdef double* activity
+    cdef double* reduced
+    arrays = new_floats(m, &activity), new_floats(n, &reduced)
+    memset(activity, 0, m * sizeof(double))
     cdef Arena arena = Arena.__new__(Arena)
     cdef double* lost = take_floats(arena, m)
     cdef double* size = take_floats(arena, m)
@@ -55,9 +76,9 @@ def measure(lp, const double[::1] x, const double[::1] y, const code_t[::1] basi
         for k in range(n + m):
             if k < n:
                 at.value, at.size = x[k], fabs(x[k])
-                reduced[k] = at.dual = price(&a, k, cost[k], y, &at.dual_size)
+                reduced[k] = at.dual = price(&a, k, program.cost[k], y, &at.dual_size)
                 if x[k] != 0:
-                    add_product(&objective, &objective_lost, cost[k], x[k])
+                    add_product(&objective, &objective_lost, program.cost[k], x[k])
                     for p in range(a.start[k], a.start[k + 1]):
                         add_product(&activity[a.row[p]], &lost[a.row[p]], a.value[p], x[k])
                         size[a.row[p]] += fabs(a.value[p] * x[k])
@@ -66,10 +87,10 @@ def measure(lp, const double[::1] x, const double[::1] y, const code_t[::1] basi
                 at.dual, at.dual_size = y[k - n], fabs(y[k - n])
                 activity[k - n] += lost[k - n]
                 errors.leverage += at.dual_size * at.size
-            at.lower, at.upper = lower[k], upper[k]
-            if vertex:
-                at.status = basis[k]
-            if has_units:
+            at.lower, at.upper = program.lower[k], program.upper[k]
+            if point.basis != NULL:
+                at.status = point.basis[k]
+            if unit != NULL:
                 at.unit, at.dual_unit = unit[k], dual_unit[k]
             account(&errors, &at)
     objective += objective_lost if isfinite(objective_lost) else 0
@@ -77,7 +98,7 @@ def measure(lp, const double[::1] x, const double[::1] y, const code_t[::1] basi
             errors.backward, errors.blur, errors.misplaced_cost, DBL_EPSILON * errors.leverage)
 
 
-cdef inline double price(const Columns* a, index_t j, double cost, const double[::1] y, double* size) noexcept nogil:
+cdef inline double price(const Columns* a, index_t j, double cost, const double* y, double* size) noexcept nogil:
     cdef double total = cost, magnitude = fabs(cost), lost = 0, term
     cdef offset_t p
     for p in range(a.start[j], a.start[j + 1]):
@@ -130,24 +151,28 @@ cdef inline void note_violation(Errors* errors, double violation, double size, d
         errors.excess = max((violation - UNAVOIDABLE * size) / min(max(size, unit), 1), errors.excess)
 
 
-def tidy(lp, const double[::1] x, const double[::1] y, const code_t[::1] basis, double noise_share):
+def tidy(lp, solution, double noise_share):
     """Copies of x and y in which the columns' bounds and the rows' signs hold exactly.
 
     Basic values and duals below this share of the mean size become zero.
     """
-    cdef const double[::1] lower = lp.lower, upper = lp.upper
-    cdef index_t n = x.shape[0], m = y.shape[0], k
-    cdef bint vertex = basis is not None
-    if n + m != lower.shape[0] or (vertex and basis.shape[0] != n + m):
-        raise ValueError("the solution does not have the problem's shape")
-    arrays = np.empty(n), np.empty(m)
-    cdef double[::1] values = arrays[0], duals = arrays[1]
-    cdef double least_value = noise_share * mean_size(x), least_dual = noise_share * mean_size(y)
+    cdef Program program = program_of(lp)
+    cdef Point point = point_of(solution, &program.matrix)
+    cdef const double* x = point.x
+    cdef const double* y = point.y
+    cdef const double* lower = program.lower
+    cdef const double* upper = program.upper
+    cdef index_t n = program.matrix.cols, m = program.matrix.rows, k
+    cdef bint vertex = point.basis != NULL
+    cdef double* values
+    cdef double* duals
+    arrays = new_floats(n, &values), new_floats(m, &duals)
+    cdef double least_value = noise_share * mean_size(x, n), least_dual = noise_share * mean_size(y, m)
     cdef bint may_rise, may_fall
     cdef code_t status
     with nogil:
         for k in range(n + m):
-            status = basis[k] if vertex else NO_STATUS
+            status = point.basis[k] if vertex else NO_STATUS
             if k < n and status > BASIC:
                 values[k] = lower[k] if status == AT_LOWER else upper[k] if status == AT_UPPER else 0
             elif k < n:
@@ -163,11 +188,11 @@ def tidy(lp, const double[::1] x, const double[::1] y, const code_t[::1] basis, 
     return arrays
 
 
-cdef double mean_size(const double[::1] vector) noexcept nogil:
+cdef double mean_size(const double* vector, index_t length) noexcept nogil:
     """Of the nonzeros."""
     cdef double total = 0
     cdef Py_ssize_t k, count = 0
-    for k in range(vector.shape[0]):
+    for k in range(length):
         total += fabs(vector[k])
         count += vector[k] != 0
     return total / max(count, 1)
