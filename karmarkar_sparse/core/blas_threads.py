@@ -117,31 +117,36 @@ def serial_blas() -> Iterator[None]:
 
 
 class Pending(threading.local):
-    scope: ExitStack | None = None  # of this thread's solve, until it first needs BLAS
+    block: "serial_blas_on_demand | None" = None  # of this thread's solve, until it first needs BLAS
 
 
 PENDING = Pending()
 
 
-@contextmanager
-def serial_blas_on_demand(rows: int) -> Iterator[None]:
+class serial_blas_on_demand:
     """Hold BLAS to one thread from the first `before_blas()` to the end of the block."""
-    outer = PENDING.scope
-    with ExitStack() as scope:
-        try:
-            PENDING.scope = scope if rows >= BLAS_ROWS else None
-            yield
-        finally:
-            PENDING.scope = outer
+
+    def __init__(self, rows: int) -> None:
+        self.rows = rows
+        self.limit: ExitStack | None = None
+
+    def __enter__(self) -> None:
+        self.outer, PENDING.block = PENDING.block, self if self.rows >= BLAS_ROWS else None
+
+    def __exit__(self, *exception: object) -> None:
+        PENDING.block = self.outer
+        if self.limit is not None:
+            self.limit.close()
 
 
 def before_blas() -> None:
     """Put the pending limit in force, or extend one in force to a BLAS that has just been loaded."""
-    scope, PENDING.scope = PENDING.scope, None
-    if scope is None:
+    block, PENDING.block = PENDING.block, None
+    if block is None:
         LIMIT.settle()
     else:
-        scope.enter_context(serial_blas())
+        block.limit = ExitStack()
+        block.limit.enter_context(serial_blas())
 
 
 @contextmanager

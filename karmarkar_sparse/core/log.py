@@ -5,7 +5,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Any, TextIO, TypeAlias
 
 from karmarkar_sparse.result import Result, Stats, Step
@@ -71,9 +71,15 @@ def check_log(log: object) -> None:
         raise ValueError(f"log must be a path, a text stream, a logging.Logger or None, not {log!r}")
 
 
-@contextmanager
-def reporting(verbose: bool, *logs: Log | None, linear_solver: str = "auto") -> Iterator[Reporter]:
+def reporting(verbose: bool, *logs: Log | None, linear_solver: str = "auto") -> AbstractContextManager[Reporter]:
     """The reporter for the options `verbose` and `log`. A file is added to, so that it can hold a series of solves."""
+    if not verbose and all(log is None for log in logs) and linear_solver != "mumps":
+        return nullcontext(Reporter())
+    return _reporting(verbose, logs, linear_solver)
+
+
+@contextmanager
+def _reporting(verbose: bool, logs: tuple[Log | None, ...], linear_solver: str) -> Iterator[Reporter]:
     if linear_solver == "mumps":
         from karmarkar_sparse.cluster.group import GROUP
 

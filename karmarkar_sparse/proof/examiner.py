@@ -1,7 +1,6 @@
 """Turn claims into verdicts by checking them on the user's data, and keep the best point among those that fail."""
 
 import math
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -62,7 +61,7 @@ class Examiner:
         """A claim with a basis that does not plainly hold is refined, and may end as another verdict."""
         self._run.begin("check")
         solution = claim.solution
-        with suppress(Stopped):
+        try:
             if claim.status is Status.OPTIMAL and solution:
                 self._examine_optimum(solution)
             elif solution:
@@ -71,6 +70,8 @@ class Examiner:
                 self._examine_ray(claim.status, claim.ray)
             if self.status is None and claim.status is not None and solution and solution.basis is not None:
                 self._refine(solution.basis)
+        except Stopped:
+            pass
         return self.status is not None
 
     def forgives(self, point: Measured) -> bool:
