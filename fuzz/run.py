@@ -32,7 +32,7 @@ def build(tree: Path) -> None:
         shutil.copy2(HERE.parent / name, tree)
     (package / "__init__.py").write_text("")
     for kernel in package.rglob("*.pyx"):
-        if kernel.parent.name != "io" and kernel.stem not in ("arena", "arrays", "intake", "sparse"):
+        if kernel.parent.name != "io" and kernel.stem not in ("arena", "arrays", "assembly", "intake", "sparse"):
             kernel.unlink()
     flags = {
         "KARMARKAR_SANITIZE": "1",

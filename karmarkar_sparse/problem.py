@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from karmarkar_sparse._ext.core import intake
 from karmarkar_sparse.core import validation
 from karmarkar_sparse.core.arrays import Floats
-from karmarkar_sparse.core.lp import LinearProgram, Matrix
+from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.names import PackedNames
 
 _ROWS, _COLUMNS = 0, 1
@@ -234,16 +234,7 @@ def checked_copy(problem: Problem) -> Problem:
 
 def _take_canonical(problem: Problem) -> LinearProgram:
     problem._check_sizes()
-    A = problem._A
-    rows, cols = A.shape
-    start, row = A.indptr, A.indices
-    if not (isinstance(start, np.ndarray) and isinstance(row, np.ndarray)):
-        raise TypeError("the indices are not arrays")
-    start = intake.wide_starts(start) if start.itemsize == 4 else start.copy()
-    if row.itemsize == 8 and row.dtype.kind == "i":
-        row = row.clip(-1, rows).astype(np.int32)  # an index out of range stays out of range
-    matrix = Matrix(rows, cols, start, row, A.data)
-    intake.require_canonical(matrix)
+    matrix = validation.canonical_lines(problem._A)
     cost, offset = intake.objective(problem._c, problem._offset, problem._maximize)
     lower = intake.stack_bounds(problem._col_lower, problem._row_lower)
     upper = intake.stack_bounds(problem._col_upper, problem._row_upper)

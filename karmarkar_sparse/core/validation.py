@@ -10,7 +10,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from karmarkar_sparse._ext.core import assembly, intake
 from karmarkar_sparse.core.arrays import Floats
+from karmarkar_sparse.core.lp import Matrix
 
 # Rows and columns together are numbered in signed 32 bits, and twice a number must fit too: heaps, growing lists and
 # the readers' half-empty hash tables all double one.
@@ -26,7 +28,9 @@ def to_floats(name: str, given: object) -> Floats:
         array = np.asarray(given)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None
-    if array.dtype.kind == "O":
+    if array.dtype == np.float64:
+        values = array
+    elif array.dtype.kind == "O":
         values = _objects_to_floats(name, array)
     elif array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
@@ -72,14 +76,38 @@ def to_matrix(name: str, given: Any, cols: int) -> sp.csc_array:
         dense = to_floats(name, given)
         if dense.shape == (0,):
             dense = dense.reshape(0, cols)
-        _require_matrix_shape(name, dense.shape)
-        return _from_dense(dense)
+        return _from_dense(name, dense)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if matrix.nnz <= np.iinfo(np.int32).max:
         matrix.indices = matrix.indices.astype(np.int32, copy=False)
         matrix.indptr = matrix.indptr.astype(np.int32, copy=False)
     return matrix
+
+
+def dense_columns(name: str, dense: Floats) -> Matrix:
+    """Its entries need not be finite."""
+    require_matrix_shape(name, dense.shape)
+    rows, cols = dense.shape
+    by_row = dense if dense.flags.carray else np.array(dense, order="C")
+    return Matrix(rows, cols, *assembly.from_dense(by_row))
+
+
+def canonical_lines(compressed: Any) -> Matrix:
+    """The columns of a CSC matrix or the rows of a CSR one, sharing its indices and values.
+
+    Raises TypeError or ValueError, without naming the entry, unless they are finite and as `to_matrix` leaves them.
+    """
+    rows, cols = compressed.shape if compressed.format == "csc" else compressed.shape[::-1]
+    start, row = compressed.indptr, compressed.indices
+    if not (isinstance(start, np.ndarray) and isinstance(row, np.ndarray)):
+        raise TypeError("the indices are not arrays")
+    start = intake.wide_starts(start) if start.itemsize == 4 else start.copy()
+    if row.itemsize == 8 and row.dtype.kind == "i":
+        row = row.clip(-1, rows).astype(np.int32)  # an index out of range stays out of range
+    lines = Matrix(rows, cols, start, row, compressed.data)
+    intake.require_canonical(lines)
+    return lines
 
 
 def require_finite(name: str, values: Floats) -> None:
@@ -129,27 +157,24 @@ def _is_sparse_frame(given: Any) -> bool:
     return given.size > 0 and all(dtype.fill_value == 0 for dtype in given.dtypes)
 
 
-def _require_matrix_shape(name: str, shape: tuple[int, ...]) -> None:
+def require_matrix_shape(name: str, shape: tuple[int, ...]) -> None:
     if len(shape) != 2:
         raise ValueError(f"{name} must be two-dimensional, but has shape {shape}")
     if sum(shape) > MOST_VARIABLES:
         raise ValueError(f"{name} has shape {shape}: more than {MOST_VARIABLES:,} rows and columns together")
 
 
-def _from_dense(dense: Floats) -> sp.csc_array:
+def _from_dense(name: str, dense: Floats) -> sp.csc_array:
     """SciPy's own way leads through two more matrices, each of which costs a small problem as much as its solve."""
-    by_column = np.ascontiguousarray(dense.T)
-    stored = by_column != 0
-    index = np.int32 if dense.size <= np.iinfo(np.int32).max else np.int64
-    start = np.zeros(len(by_column) + 1, index)
-    np.cumsum(stored.sum(axis=1), out=start[1:])
-    return sp.csc_array((by_column[stored], stored.nonzero()[1].astype(index), start), shape=dense.shape)
+    _, _, start, row, value = dense_columns(name, dense)
+    fits = len(row) <= np.iinfo(np.int32).max
+    return sp.csc_array((value, row, start.astype(np.int32) if fits else start), shape=dense.shape)
 
 
 def _from_sparse(name: str, given: Any) -> sp.csc_array:
     """A one-dimensional sparse array counts as one row."""
     shape = (1, *given.shape) if given.ndim == 1 else given.shape
-    _require_matrix_shape(name, shape)
+    require_matrix_shape(name, shape)
     if given.format in ("csc", "csr", "bsr"):
         return _from_compressed(name, given, shape)
     if given.format == "dia":

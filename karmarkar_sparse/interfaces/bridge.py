@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.core.log import Log, reporting
 from karmarkar_sparse.options import Options
-from karmarkar_sparse.pipeline.driver import solve_with
+from karmarkar_sparse.pipeline.driver import HeadStart, solve_with
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import Status
@@ -24,7 +24,13 @@ FEASIBLE = 1e-7
 ONLY_LINEAR = "Karmarkar solves only linear programs with continuous variables"
 
 
-def run(problem: Problem, options: Mapping[str, Any], *logs: Log | None, last_basis: Basis | None = None) -> Result:
+def run(
+    problem: Problem,
+    options: Mapping[str, Any],
+    *logs: Log | None,
+    last_basis: Basis | None = None,
+    head_start: HeadStart | None = None,
+) -> Result:
     """Solve with the options of `ks.solve`. Ctrl-C is raised again, or it would not end a caller's loop of solves.
 
     The solve starts from `last_basis`, unless the options name a `warm_start` or ask for the interior-point method.
@@ -44,7 +50,7 @@ def run(problem: Problem, options: Mapping[str, Any], *logs: Log | None, last_ba
         settings["callback"] = listen
     checked = Options(**settings)
     with reporting(verbose, log, *logs, linear_solver=checked.linear_solver) as reporter:
-        result = solve_with(problem, checked, reporter)
+        result = solve_with(problem, checked, reporter, head_start=head_start)
         reporter.finish(result)
     if result.status is Status.INTERRUPTED and not stop_requested:
         raise KeyboardInterrupt

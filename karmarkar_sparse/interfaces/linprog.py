@@ -6,14 +6,14 @@
 import warnings
 from collections.abc import Callable, Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.interfaces import bridge
-from karmarkar_sparse.interfaces.linprog_inputs import to_problem, to_vector
+from karmarkar_sparse.interfaces.linprog_inputs import Arguments, to_vector
 from karmarkar_sparse.options import METHODS, Options
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result, Step
@@ -74,18 +74,18 @@ def linprog(
     if not isinstance(method, str) or method.lower() not in ALL_METHODS:
         raise ValueError(f"Unknown solver {method!r}; the methods are {', '.join(ALL_METHODS)}")
     method = method.lower()
-    problem, inequalities = to_problem(c, A_ub, b_ub, A_eq, b_eq, bounds)
-    _check_unused(problem, method, x0, integrality)
+    given = Arguments(c, A_ub, b_ub, A_eq, b_eq, bounds)
+    _check_unused(given, method, x0, integrality)
     settings = {"method": method if method in OWN_METHODS else "auto"} | _settings(options or {})
     if callback is not None:
-        settings["callback"] = _each_step(callback, problem, inequalities)
-    answer = _to_scipy(problem, inequalities, bridge.run(problem, settings))
+        settings["callback"] = _each_step(callback, given)
+    answer = _to_scipy(given, bridge.run(cast(Problem, given), settings, head_start=given))
     if callback is not None:
         callback(_record(**answer, phase=2, complete=True))
     return answer
 
 
-def _check_unused(problem: Problem, method: str, x0: ArrayLike | None, integrality: ArrayLike | None) -> None:
+def _check_unused(given: Arguments, method: str, x0: ArrayLike | None, integrality: ArrayLike | None) -> None:
     if integrality is not None and np.any(integrality):
         if method not in CONTINUOUS_METHODS:
             raise ValueError(
@@ -93,8 +93,8 @@ def _check_unused(problem: Problem, method: str, x0: ArrayLike | None, integrali
             )
         _warn(f"Method {method!r} does not support integer constraints. Ignoring `integrality`.")
     if x0 is not None:
-        if (size := to_vector("x0", x0).size) != problem.c.size:
-            raise ValueError(f"x0 has {size} entries, but c has {problem.c.size}")
+        if (size := to_vector("x0", x0).size) != given.shape[1]:
+            raise ValueError(f"x0 has {size} entries, but c has {given.shape[1]}")
         _warn("x0 is not used: the method makes its own interior starting point.")
 
 
@@ -130,9 +130,9 @@ def _validated(name: str, value: Any) -> Any:
     return value
 
 
-def _each_step(callback: Callable[[Any], object], problem: Problem, inequalities: int) -> Callable[[Step], None]:
-    rows, cols = problem.shape
-    sizes = {"x": cols, "slack": inequalities, "con": rows - inequalities}
+def _each_step(callback: Callable[[Any], object], given: Arguments) -> Callable[[Step], None]:
+    rows, cols = given.shape
+    sizes = {"x": cols, "slack": given.inequalities, "con": rows - given.inequalities}
     fixed = {name: np.broadcast_to(np.nan, size) for name, size in sizes.items()}
     state = {"status": 0, "success": False, "phase": 2, "complete": False, "message": ""}
 
@@ -142,14 +142,10 @@ def _each_step(callback: Callable[[Any], object], problem: Problem, inequalities
     return tell
 
 
-def _to_scipy(problem: Problem, inequalities: int, result: Result) -> "OptimizeResult":
+def _to_scipy(given: Arguments, result: Result) -> "OptimizeResult":
     code, message = CODES[result.status]
     solved = result.status not in (Status.INFEASIBLE, Status.UNBOUNDED)
-    sides = (
-        _sides(problem, inequalities, result)
-        if solved
-        else dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
-    )
+    sides = _sides(given, result) if solved else dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
     stats = result.stats
     pivoted = stats.method == "simplex"  # SciPy's simplex methods count pivots as iterations
     return _record(
@@ -166,13 +162,14 @@ def _to_scipy(problem: Problem, inequalities: int, result: Result) -> "OptimizeR
     )
 
 
-def _sides(problem: Problem, inequalities: int, result: Result) -> dict[str, tuple[Floats | None, Floats | None]]:
+def _sides(given: Arguments, result: Result) -> dict[str, tuple[Floats | None, Floats | None]]:
     """The residuals and marginals of each kind of constraint. A reduced cost belongs to the bound its sign names."""
-    room, duals, costs = problem.row_upper - result.row_activity, result.row_duals, result.reduced_costs
+    lp, cols, inequalities = given.lp, given.shape[1], given.inequalities
+    room, duals, costs = lp.upper[cols:] - result.row_activity, result.row_duals, result.reduced_costs
     if result.basis is not None:  # what a basic variable has is rounding
-        duals = np.where(result.basis.row_status == BasisStatus.BASIC, 0.0, duals)
-        costs = np.where(result.basis.col_status == BasisStatus.BASIC, 0.0, costs)
-    lower, upper = problem.col_lower, problem.col_upper
+        duals = np.where(result.basis.row_status == BasisStatus.BASIC.value, 0.0, duals)
+        costs = np.where(result.basis.col_status == BasisStatus.BASIC.value, 0.0, costs)
+    lower, upper = lp.lower[:cols], lp.upper[:cols]
     return {
         "ineqlin": (room[:inequalities], duals[:inequalities]),
         "eqlin": (room[inequalities:], duals[inequalities:]),

@@ -1,31 +1,51 @@
-"""From the arguments of `linprog` to a `Problem`.
+"""From the arguments of `linprog` to a linear program.
 
 As in SciPy, what is not a number raises `TypeError`, and a wrong shape or a value that is not finite `ValueError`.
 """
 
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
+from karmarkar_sparse._ext.core import assembly, intake
 from karmarkar_sparse.core import validation
 from karmarkar_sparse.core.arrays import Floats
-from karmarkar_sparse.problem import Problem
+from karmarkar_sparse.core.lp import LinearProgram, Matrix
+from karmarkar_sparse.core.run import Run
+from karmarkar_sparse.proof.claim import Claim
 
 
-def to_problem(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> tuple[Problem, int]:
-    """The problem, and the number of its inequalities, which come before its equalities."""
-    if c is None:
-        raise TypeError("c must be an array of numbers, not None")
-    cost = to_vector("c", c)
-    if cost.size == 0:
-        raise ValueError("c must have at least one entry")
-    inequalities, limits = _constraints("ub", A_ub, b_ub, cost.size)
-    equalities, targets = _constraints("eq", A_eq, b_eq, cost.size)
-    row_lower = np.concatenate([np.full(limits.size, -np.inf), targets])
-    row_upper = np.concatenate([limits, targets])
-    matrix = _stack([block for block in (inequalities, equalities) if block.shape[0]])
-    return Problem(cost, matrix, row_lower, row_upper, *_bounds(bounds, cost.size)), limits.size
+class Arguments:
+    """The program, whose inequalities come before its equalities.
+
+    A `Problem` would cost more than a small solve, so this stands in for one, and is a `HeadStart` without claims.
+    """
+
+    maximize, row_names, col_names = False, None, None
+
+    def __init__(self, c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> None:
+        if c is None:
+            raise TypeError("c must be an array of numbers, not None")
+        cost = to_vector("c", c).copy()
+        if (cols := cost.size) == 0:
+            raise ValueError("c must have at least one entry")
+        inequalities, limits = _constraints("ub", A_ub, b_ub, cols)
+        equalities, targets = _constraints("eq", A_eq, b_eq, cols)
+        self.inequalities, self.shape = limits.size, (limits.size + targets.size, cols)
+        validation.require_matrix_shape("A", self.shape)
+        row_upper = np.concatenate((limits, targets))
+        row_lower = row_upper.copy()
+        row_lower[: limits.size] = -np.inf
+        col_lower, col_upper = _bounds(bounds, cols)
+        lower, upper = intake.stack_bounds(col_lower, row_lower), intake.stack_bounds(col_upper, row_upper)
+        matrix = Matrix(row_upper.size, cols, *assembly.stack_rows(inequalities, equalities))
+        self.lp = LinearProgram(matrix, cost, lower, upper)
+
+    def claims(self, lp: LinearProgram, run: Run) -> Iterable[Claim]:
+        return ()
 
 
 def to_vector(name: str, given: Any) -> Floats:
@@ -48,31 +68,36 @@ def _numbers(name: str, given: Any, failure: type[Exception] = TypeError) -> Flo
         raise failure(f"{name} must be a rectangular array of numbers: {error}") from None
 
 
-def _constraints(kind: str, A: Any, b: Any, cols: int) -> tuple[Any, Floats]:
+def _constraints(kind: str, A: Any, b: Any, cols: int) -> tuple[Matrix, Floats]:
     matrix = _matrix(f"A_{kind}", A, cols)
     sides = np.empty(0) if b is None else to_vector(f"b_{kind}", b)
-    if sides.size != matrix.shape[0]:
-        raise ValueError(f"b_{kind} has {sides.size} entries, but A_{kind} has {matrix.shape[0]} rows")
+    if sides.size != matrix.rows:
+        raise ValueError(f"b_{kind} has {sides.size} entries, but A_{kind} has {matrix.rows} rows")
     return matrix, sides
 
 
-def _matrix(name: str, given: Any, cols: int) -> Any:
+def _matrix(name: str, given: Any, cols: int) -> Matrix:
     if given is None:
-        return np.empty((0, cols))
-    matrix = validation.to_matrix(name, given, cols) if sp.issparse(given) else _numbers(name, given)
+        return validation.dense_columns(name, np.empty((0, cols)))
+    if not sp.issparse(given):
+        matrix = validation.dense_columns(name, dense := _with_columns(name, _numbers(name, given), cols))
+        if not np.isfinite(matrix.value).all():
+            validation.require_finite_entries(name, sp.csc_array(dense))
+        return matrix
+    if given.format in ("csc", "csr") and given.shape[1:] == (cols,):
+        validation.require_matrix_shape(name, given.shape)
+        with suppress(TypeError, ValueError):
+            lines = validation.canonical_lines(given)
+            return lines if given.format == "csc" else lines.transposed()
+    tidied = _with_columns(name, validation.to_matrix(name, given, cols), cols)
+    validation.require_finite_entries(name, tidied)
+    return validation.canonical_lines(tidied)
+
+
+def _with_columns(name: str, matrix: Any, cols: int) -> Any:
     if matrix.ndim != 2 or matrix.shape[1] != cols:
         raise ValueError(f"{name} must have two dimensions and {cols} columns, as c has, but has shape {matrix.shape}")
-    if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():
-        validation.require_finite_entries(name, sp.csc_array(matrix))
     return matrix
-
-
-def _stack(blocks: list[Any]) -> Any:
-    if len(blocks) < 2:
-        return blocks[0] if blocks else None
-    return (
-        sp.vstack(list(map(sp.csc_array, blocks)), format="csc") if any(map(sp.issparse, blocks)) else np.vstack(blocks)
-    )
 
 
 def _bounds(given: Any, cols: int) -> tuple[Floats, Floats]:
@@ -81,5 +106,6 @@ def _bounds(given: Any, cols: int) -> tuple[Floats, Floats]:
         pairs = np.array([[0.0, np.inf]])
     if pairs.shape not in ((cols, 2), (1, 2), (2, 1)):
         raise ValueError(f"bounds must be one (lower, upper) pair, or {cols} of them, but has shape {pairs.shape}")
-    lower, upper = np.broadcast_to(pairs.reshape(-1, 2), (cols, 2)).T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+    lower, upper = sides = np.empty((2, cols))
+    sides[:] = pairs.reshape(-1, 2).T
+    return np.fmax(lower, -np.inf), np.fmin(upper, np.inf)  # these turn NaN into no bound

@@ -92,9 +92,32 @@ def test_integrality_is_refused_unless_it_is_all_zero():
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", range(5))
+def test_every_form_of_the_matrices_gives_the_same_bits(seed):
+    rng = np.random.default_rng(seed)
+    A, x = rng.integers(0, 4, (7, 9)) * (rng.random((7, 9)) < 0.6) * 1.0, rng.random(9)
+
+    def untidy(dense):
+        """Each row backwards, with its zeros, and each entry as two halves."""
+        rows, cols = dense.shape
+        halves, index = np.repeat(dense[:, ::-1] / 2, 2), np.tile(np.repeat(np.arange(cols)[::-1], 2), rows)
+        return sp.csr_array((halves, index, 2 * cols * np.arange(rows + 1)), shape=dense.shape)
+
+    def whole_numbers(dense):
+        return sp.csc_array(dense.astype(int))
+
+    problem = ks.Problem(-x, A, np.r_[np.full(5, -np.inf), (A @ x)[5:]], A @ x, 0, 3)
+    forms = np.asarray, np.asfortranarray, np.ndarray.tolist, sp.csr_array, sp.csc_matrix, sp.coo_array
+    for upper, lower in zip((*forms, untidy, whole_numbers), (whole_numbers, untidy, *forms), strict=True):
+        found = ks.linprog(-x, upper(A[:5]), problem.row_upper[:5], lower(A[5:]), problem.row_upper[5:], (0, 3))
+        assert np.array_equal(found.x, ks.solve(problem).x)
+
+
 def test_options_reach_the_solver(monkeypatch):
     seen, run = [], bridge.run
-    monkeypatch.setattr(bridge, "run", lambda problem, options: seen.append(options) or run(problem, options))
+    monkeypatch.setattr(
+        bridge, "run", lambda given, options, **more: seen.append(options) or run(given, options, **more)
+    )
     options = {"tol": 1, "dual_feasibility_tolerance": 1e-9, "maxiter": 1e3, "time_limit": 0, "presolve": None}
     result = ks.linprog(*random_arguments(0), method="Projective", options=options)
     assert seen == [{"method": "projective", "tolerance": 1e-9, "iteration_limit": 1000, "time_limit": 0}]
