@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from karmarkar_sparse._ext.core.lines import Lines
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
+from karmarkar_sparse._ext.linalg.newton import forming
 from karmarkar_sparse.linalg.newton.plan import SAFE_REGULARISATION, plan_systems
 from tests.linalg.matrices import as_matrix
 
@@ -96,6 +97,38 @@ def test_dense_blocks_form_the_same_matrix_on_any_threads(shape):
     np.testing.assert_allclose(A @ dx, g, atol=1e-6)
     np.testing.assert_allclose(A.T @ dy - diagonal * dx, f, atol=1e-6)
     assert np.array_equal(dx, shared[0]) and np.array_equal(dy, shared[1])
+
+
+FORMED_SHAPES = {
+    "long columns": (forming.RowFormer, lambda rng: data_block(400, 500, 0.1, rng)),
+    "wide": (forming.ColumnFormer, lambda rng: data_block(60, 9000, 0.08, rng)),
+    "wide and small": (forming.ColumnFormer, lambda rng: data_block(20, 300, 0.2, rng)),
+    "wide with a band that wraps round": (forming.ColumnFormer, lambda rng: banded(300, 20_000, rng)),
+    "short columns": (forming.TermFormer, lambda rng: banded(6000, 9000, rng)),
+    "short and kept columns": (
+        forming.TermFormer,
+        lambda rng: sp.hstack([banded(6000, 9000, rng), data_block(6000, 3, 0.5, rng)]),
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", FORMED_SHAPES)
+def test_each_way_of_forming_follows_new_weights_on_any_threads(shape):
+    rng = np.random.default_rng(0)
+    way, make = FORMED_SHAPES[shape]
+    A = with_slacks(make(rng))
+    matrix = as_matrix(A)
+    plan = plan_systems(Lines(matrix), Lines(matrix.transposed()), Watch(), Team(1))
+    assert type(forming.new_former(plan.complete.pattern, 1, True)) is way
+    diagonals, g = 10 ** rng.uniform(-1, 1, (3, A.shape[1])), rng.normal(size=A.shape[0])
+    steps = []
+    for threads in (1, 3):
+        with closing(Team(threads)) as team:
+            system = plan.new_system(0, "native", team)
+            assert all(system.set_diagonal(diagonal, team, Watch()) for diagonal in diagonals)
+            steps.append(system.solve_one(np.zeros(A.shape[1]), g, team)[0])
+    np.testing.assert_allclose(A @ steps[0], g, atol=1e-9)
+    assert np.array_equal(*steps)
 
 
 def test_refinement_solves_through_dependent_rows_and_extreme_weights():

@@ -98,7 +98,7 @@ class Guide:
                 strength = int((1 - GROWTH) * min(strength, system.heavy.candidates))
 
     def _adopt(self, system: IterativeSystem, part: OrderedLayout, strength: int) -> None:
-        helper = part.new_system(max(self._regularisation, LEAST_REGULARISATION), "native", self._team)
+        helper = part.new_system(max(self._regularisation, LEAST_REGULARISATION), "native", self._team, lasting=False)
         self._strength, self._iteration = strength, self._sweep + SWEEP_COST * part.analysis.nonzeros
         self._preparing = part.cost + ANALYSIS_COST * len(part.pattern.row)
         system.adopt(helper, max(LEAST_PATIENCE, int(IMBALANCE * self._preparing / self._iteration)))

@@ -7,6 +7,7 @@ import numpy as np
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.newton.costs import iteration_cost
+from karmarkar_sparse._ext.linalg.newton.forming import new_former
 from karmarkar_sparse._ext.linalg.newton.schur import SchurPattern
 from karmarkar_sparse._ext.linalg.newton.system import ReducedSystem
 from karmarkar_sparse.linalg.cholesky.backends import new_factor
@@ -40,12 +41,13 @@ class OrderedLayout:
             self.analysis, self.is_dissected = analysis, True
         return True
 
-    def new_system(self, regularisation: float, linear_solver: str, team: Team) -> ReducedSystem:
+    def new_system(self, regularisation: float, linear_solver: str, team: Team, lasting: bool = True) -> ReducedSystem:
+        """One that is not `lasting` is factorised only once."""
         signs = np.empty(self.pattern.size, np.int8)
         positive = self.pattern.size - len(self.layout.kept)
         signs[:positive], signs[positive:] = 1, -1
         factor = new_factor(self.analysis, signs, linear_solver, team)
-        return ReducedSystem(self.pattern, factor, regularisation, team.size)
+        return ReducedSystem(new_former(self.pattern, team.size, lasting), factor, regularisation)
 
 
 def best_reduction(layouts: list[Layout], watch: Watch, team: Team) -> OrderedLayout | None:

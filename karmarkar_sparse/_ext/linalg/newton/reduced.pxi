@@ -44,44 +44,39 @@ cdef struct Weighing:
 
 cdef class ReducedSystem(NewtonSystem):
     cdef SchurPattern pattern
+    cdef Former former
     cdef double regularisation
     cdef bint trusted, tried, fell_short
     cdef double proximal_share, row_proximal, dx_size, dy_size
-    cdef int threads
     cdef Arena arena
     cdef double* directions
     cdef double* kept_diagonal
     cdef double* weight
-    cdef double* scratch
-    cdef double* grams
     cdef double* reduced
     cdef double* residual
 
-    def __init__(self, SchurPattern pattern, SymmetricFactor factor, double regularisation, int threads):
+    def __init__(self, Former former, SymmetricFactor factor, double regularisation):
+        cdef SchurPattern pattern = former.pattern
         cdef offset_t size = pattern.size, m = pattern.rows.count, n = pattern.columns.count
-        self.pattern, self.factor, self.regularisation = pattern, factor, regularisation
+        self.pattern, self.former, self.factor, self.regularisation = pattern, former, factor, regularisation
         self.row_count, self.col_count = m, n
         cdef Arena arena = Arena()
-        self.arena, self.threads = arena, threads
+        self.arena = arena
         # Mapped pages cost nothing unless refinement is needed. On the heap they would displace others.
         self.directions = <double*>arena.take_mapped(REMEMBERED * (n + 2 * size), sizeof(double))
         self.row_diagonal, self.kept_diagonal = take_floats(arena, m), take_floats(arena, size - m)
-        self.weight, self.residual = take_floats(arena, n), take_floats(arena, size)
-        self.scratch, self.reduced = take_floats(arena, threads * size), take_floats(arena, MOST_SIDES * size)
-        self.grams = unset_floats(arena, pattern.prepare(threads))
+        self.weight, self.residual = take_floats(arena, n + 1), take_floats(arena, size)
+        self.weight[n], self.reduced = 1, take_floats(arena, MOST_SIDES * size)
 
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         cdef Weighing inverting = Weighing(diagonal, NULL, self.weight, self.choose_proximal())
         cdef index_t j, k
-        ensure(team is None or team.size <= self.threads, "each worker has its own sums")
-        ensure(is_zero(self.scratch, self.threads * <offset_t>self.pattern.size), "the sums are zero between uses")
         run_pass(invert, &inverting, self.col_count, team)
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
             self.kept_diagonal[k], self.weight[j] = diagonal[j] + inverting.proximal, 0
         self.trusted = self.tried = False
-        if not (self.factor.clear(team, watch)
-                and self.pattern.form(self.weight, &self.factor.slots, self.scratch, self.grams, team, watch)):
+        if not (self.factor.clear(team, watch) and self.former.form(self.weight, &self.factor.slots, team, watch)):
             return False
         self.finish_diagonal(&self.factor.slots)
         return self.factor.factorise(team, watch) >= 0

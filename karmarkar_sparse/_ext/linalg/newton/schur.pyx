@@ -4,44 +4,20 @@
     [ A₂ᵀ            −D₂  ]        A₂ the kept ones.
 
 With none kept these are the normal equations; with all, the augmented system. The pattern is found once, as a lower
-triangle by columns, diagonal first. After that only numbers are computed.
+triangle by columns, diagonal first. After that only numbers are computed, in `forming.pyx`.
 """
 
 import numpy as np
 
 cimport cython
-from libc.stdint cimport int64_t
 
-from karmarkar_sparse._ext.core.team cimport fetch_add
-from karmarkar_sparse._ext.core.vector cimport scatter
-from karmarkar_sparse._ext.linalg.cholesky.factor cimport slot_at
+from karmarkar_sparse._ext.core.watch cimport Watch
 from karmarkar_sparse._ext.linalg.newton.dense_blocks cimport GramRow
 
-
-cdef extern from "core/prefetch.h" nogil:
-    void prefetch_to_write "KS_PREFETCH_TO_WRITE"(const void* address)
-    void prefetch "KS_PREFETCH"(const void* address)
-
-cdef enum:
-    IN_BLOCK = -1  # a column's slot is this, or its row of the matrix if it is kept, or else 0
-    SLOTS_AHEAD = 48  # entries lie all over the factor, so their places are fetched this far ahead,
-    COLUMNS_AHEAD = 16  # and the columns that a row meets this far
-
-# Forming the matrix is shared among threads from this many multiplications, in runs of rows of about this many.
-cdef double PARALLEL_PRODUCTS = 50000
+# The rows are cut into shares of about this many multiplications, for the threads that form the matrix.
 cdef double PRODUCTS_PER_SHARE = 10000
-cdef int64_t SHARES_PER_POLL = 128
 # What an entry of the matrix will take at the least: its index, and its two arcs in the graph and in the ordering.
 cdef offset_t LEAST_ENTRY_BYTES = 24
-
-cdef struct Forming:
-    void* pattern
-    void* watch
-    const double* weight
-    const Slots* slots
-    double* scratch
-    const double* grams
-    int64_t next_share
 
 
 @cython.final
@@ -58,6 +34,7 @@ cdef class SchurPattern:
                 self.slot[k] = IN_BLOCK
         self.depth = np.empty(rows.start[rows.count], np.int32)
         cdef index_t[::1] seen = np.zeros(columns.count, np.int32), shares = np.empty(rows.count + 1, np.int32)
+        self.products_before = np.empty(rows.count + 1)
         with nogil:
             k = find_depths(self, seen, shares)
         self.shares = shares[:k]
@@ -87,22 +64,6 @@ cdef class SchurPattern:
         self.start_view, self.row_view = self.start, self.row
         return True
 
-    cdef offset_t prepare(self, int threads) except -1:
-        """Call it before `form`. Returns the size of that one's `grams`."""
-        return 0 if self.dense is None else self.dense.prepare(threads)
-
-    cdef bint form(self, const double* weight, const Slots* slots, double* scratch, double* grams, Team team,
-                   Watch watch) noexcept nogil:
-        """Write A₁·W·A₁ᵀ and A₂. `scratch` holds `size` zeros per thread, and is left so. False if stopped."""
-        cdef Forming forming = Forming(<void*>self, <void*>watch, weight, slots, scratch, grams, 0)
-        if self.dense is not None:
-            self.dense.multiply(weight, grams, team, watch)
-        if team is None or self.products < PARALLEL_PRODUCTS:
-            form_shares(&forming, 0, 1)
-        else:
-            team.run(form_shares, &forming)
-        return not watch.stopped()
-
 
 cdef index_t find_depths(SchurPattern pattern, index_t[::1] seen, index_t[::1] shares) noexcept nogil:
     """Note how far down its column each entry of a row lies, and cut the rows into runs of equal work."""
@@ -110,7 +71,7 @@ cdef index_t find_depths(SchurPattern pattern, index_t[::1] seen, index_t[::1] s
     cdef index_t i, j, count = 1
     cdef offset_t p
     cdef double work = 0
-    shares[0] = 0
+    shares[0], pattern.products_before[0] = 0, 0
     for i in range(pattern.rows.count):
         for p in range(pattern.rows.start[i], pattern.rows.start[i + 1]):
             j = pattern.rows.index[p]
@@ -123,7 +84,7 @@ cdef index_t find_depths(SchurPattern pattern, index_t[::1] seen, index_t[::1] s
         if work >= PRODUCTS_PER_SHARE or i == pattern.rows.count - 1:
             pattern.products += work
             work = 0
-            shares[count] = i + 1
+            shares[count], pattern.products_before[count] = i + 1, pattern.products
             count += 1
     return count
 
@@ -165,70 +126,3 @@ cdef index_t find_rows(SchurPattern pattern, index_t first, offset_t[::1] start,
                 end += list_unmarked(pattern.dense.row + gram.rows, gram.length, &mark[0], i + 1, &row[end])
         start[i + 1] = end
     return pattern.rows.count
-
-
-cdef void form_shares(void* argument, int worker, int workers) noexcept nogil:
-    cdef Forming* forming = <Forming*>argument
-    cdef double* sums = forming.scratch + <offset_t>worker * (<SchurPattern>forming.pattern).size
-    cdef int64_t share = fetch_add(&forming.next_share, 1), done = 0
-    while share < (<SchurPattern>forming.pattern).shares.shape[0] - 1:
-        form_rows(<SchurPattern>forming.pattern, forming, (<SchurPattern>forming.pattern).shares[share],
-                  (<SchurPattern>forming.pattern).shares[share + 1], sums)
-        done += 1
-        if done % SHARES_PER_POLL == 0 and (<Watch>forming.watch).stopped():
-            return
-        share = fetch_add(&forming.next_share, 1)
-
-
-cdef inline double add_grams(DenseBlocks dense, index_t i, const double* grams, double* sums) noexcept nogil:
-    """Add the blocks' part of row i to `sums`, and return their part of its diagonal."""
-    cdef const GramRow* gram
-    cdef double diagonal = 0
-    cdef offset_t p
-    for p in range(dense.gram_start[i], dense.gram_start[i + 1]):
-        gram = &dense.gram_rows[p]
-        scatter(sums, 1, dense.row + gram.rows, grams + gram.values, gram.length)
-        diagonal += grams[gram.values + gram.length]
-    return diagonal
-
-
-cdef inline void fetch_columns(SchurPattern pattern, const double* weight, offset_t p) noexcept nogil:
-    """Ask for where the columns of later entries begin, and for the nearer one's own entries."""
-    cdef index_t far = pattern.rows.index[p + 2 * COLUMNS_AHEAD], near = pattern.rows.index[p + COLUMNS_AHEAD]
-    cdef offset_t q = pattern.columns.start[near] + pattern.depth[p + COLUMNS_AHEAD] + 1
-    prefetch(&pattern.slot[far])
-    prefetch(weight + far)
-    prefetch(pattern.columns.start + far)
-    prefetch(pattern.columns.index + q)
-    prefetch(pattern.columns.value + q)
-
-
-cdef void form_rows(SchurPattern pattern, Forming* forming, index_t first, index_t last, double* sums) noexcept nogil:
-    cdef const offset_t* col_start = pattern.columns.start
-    cdef const index_t* col_row = pattern.columns.index
-    cdef const double* col_value = pattern.columns.value
-    cdef const index_t* pattern_row = &pattern.row_view[0]
-    cdef index_t i, j
-    cdef offset_t p, q, last_entry = pattern.row_view.shape[0] - 1
-    cdef offset_t fetched_end = pattern.depth.shape[0] - 2 * COLUMNS_AHEAD
-    cdef Slots slots = forming.slots[0]
-    cdef double entry, weighted, diagonal
-    for i in range(first, last):
-        diagonal = 0 if pattern.dense is None else add_grams(pattern.dense, i, forming.grams, sums)
-        for p in range(pattern.rows.start[i], pattern.rows.start[i + 1]):
-            if p < fetched_end:
-                fetch_columns(pattern, forming.weight, p)
-            j, entry = pattern.rows.index[p], pattern.rows.value[p]
-            if pattern.slot[j]:
-                if pattern.slot[j] != IN_BLOCK:
-                    sums[pattern.slot[j]] = entry
-                continue
-            weighted = entry * forming.weight[j]
-            diagonal += entry * weighted
-            q = col_start[j] + pattern.depth[p] + 1
-            scatter(sums, weighted, col_row + q, col_value + q, col_start[j + 1] - q)
-        slot_at(&slots, pattern.start_view[i])[0] = diagonal
-        for p in range(pattern.start_view[i] + 1, pattern.start_view[i + 1]):
-            prefetch_to_write(slot_at(&slots, min(p + SLOTS_AHEAD, last_entry)))
-            slot_at(&slots, p)[0] = sums[pattern_row[p]]
-            sums[pattern_row[p]] = 0

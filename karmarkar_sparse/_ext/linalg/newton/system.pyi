@@ -2,7 +2,7 @@ from karmarkar_sparse._ext.core.lines import Lines
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.cholesky.factor import SymmetricFactor
-from karmarkar_sparse._ext.linalg.newton.schur import SchurPattern
+from karmarkar_sparse._ext.linalg.newton.forming import Former
 from karmarkar_sparse.core.arrays import Floats, Indices
 
 class NewtonSystem:
@@ -13,7 +13,7 @@ class NewtonSystem:
     def solve_one(self, f: Floats, g: Floats, team: Team, accuracy: float = ...) -> tuple[Floats, Floats]: ...
 
 class ReducedSystem(NewtonSystem):
-    def __init__(self, pattern: SchurPattern, factor: SymmetricFactor, regularisation: float, threads: int) -> None: ...
+    def __init__(self, former: Former, factor: SymmetricFactor, regularisation: float) -> None: ...
 
 class DualisedSystem(NewtonSystem):
     def __init__(self, inner: NewtonSystem, columns: Lines, singles: Indices, others: Indices) -> None: ...

@@ -9,12 +9,13 @@ import numpy as np
 from libc.math cimport INFINITY
 
 from karmarkar_sparse._ext.core.arena cimport Arena, has_room, take_floats, unset_floats
-from karmarkar_sparse._ext.core.invariants cimport ensure, is_zero
+from karmarkar_sparse._ext.core.invariants cimport ensure
 from karmarkar_sparse._ext.core.lines cimport Lines
 from karmarkar_sparse._ext.core.passes cimport Tally, run_pass
 from karmarkar_sparse._ext.core.types cimport offset_t
 from karmarkar_sparse._ext.core.vector cimport add_multiple, data, dot, fill, largest_size, set_multiple
 from karmarkar_sparse._ext.linalg.cholesky.factor cimport Slots, slot_at
+from karmarkar_sparse._ext.linalg.newton.forming cimport Former
 from karmarkar_sparse._ext.linalg.newton.schur cimport SchurPattern
 
 
