@@ -4,14 +4,13 @@ Each entry knows its place in both orders, so a column changes sides in a time t
 """
 
 cimport cython
-from libc.float cimport DBL_MIN
 from libc.math cimport fabs
 
 from karmarkar_sparse._ext.core.arena cimport take_indices, unset_floats, unset_indices
 from karmarkar_sparse._ext.core.types cimport code_t
 from karmarkar_sparse._ext.core.vector cimport scatter
 from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, can_enter
-from karmarkar_sparse._ext.simplex.tableau cimport summed_zero
+from karmarkar_sparse._ext.simplex.tableau cimport scatter_and_list, summed_zero
 
 cdef double SCANNED_SHARE = 0.4  # with more entries per column, looking at every sum is cheaper than listing them
 cdef double ROW_WORK = 8, MOVE_WORK = 8, LAYOUT_WORK = 10  # per row read, and per entry moved or laid out
@@ -127,17 +126,11 @@ cdef void sum_and_list(RowPartition r, Tableau t) noexcept nogil:
     cdef double* value = t.row.value
     cdef index_t* index = t.row.index
     cdef index_t q, j, count = 0, kept = 0
-    cdef offset_t p
     cdef SplitRow row
-    cdef double multiplier, entry
     for q in range(t.multipliers.count):
-        row, multiplier = r.row[t.multipliers.index[q]], t.multipliers.value[q]
-        for p in range(row.start, row.start + row.front):
-            j = r.column[p]
-            index[count] = j
-            count += not fabs(total[j]) > 0
-            entry = total[j] + multiplier * r.value[p]
-            total[j] = entry if fabs(entry) > 0 else DBL_MIN  # a sum that cancels must not be listed twice
+        row = r.row[t.multipliers.index[q]]
+        count = scatter_and_list(total, index, count, t.multipliers.value[q], r.column + row.start,
+                                 r.value + row.start, row.front)
     for q in range(count):
         j = index[q]
         index[kept], value[kept] = j, total[j]

@@ -128,6 +128,19 @@ cdef inline double edge_cost(Tableau t, index_t k, double* size) noexcept nogil:
     return total
 
 
+cdef inline index_t scatter_and_list(double* sums, index_t* listed, index_t count, double factor, const index_t* index,
+                                     const double* value, index_t length) noexcept nogil:
+    """Add a multiple of a line to `sums`, and list those that were zero after the first `count`. Returns the count."""
+    cdef index_t q, j
+    cdef double total
+    for q in range(length):
+        j = listed[count] = index[q]
+        count += not fabs(sums[j]) > 0
+        total = sums[j] + factor * value[q]
+        sums[j] = total if fabs(total) > 0 else DBL_MIN  # a sum that cancels must not be listed twice
+    return count
+
+
 cdef inline void add_to_row(Tableau t, index_t i, double amount) noexcept nogil:
     cdef double total = t.by_row[i] + amount
     if t.by_row[i] == 0:

@@ -1,7 +1,5 @@
 """Lines of the tableau. A row goes by A's rows when its row of B⁻¹ is sparse, and otherwise by A's columns."""
 
-import numpy as np
-
 cimport cython
 from libc.string cimport memset
 
@@ -11,6 +9,7 @@ from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure, is_zero
 from karmarkar_sparse._ext.core.packed cimport take_packed
 from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.twofold cimport add_product
+from karmarkar_sparse._ext.linalg.lu.factor cimport unpacked
 from karmarkar_sparse._ext.simplex.basis cimport can_enter, column_product, pass_work, reduced_cost
 
 include "recompute.pxi"
@@ -36,14 +35,14 @@ cdef class Tableau:
         self.require_line(k, True)
         with nogil:
             solve_column(self, k)
-        return spread(&self.column, self.basis.total)
+        return unpacked(&self.column, self.basis.total)
 
     def inverse_row(self, index_t k):
         """The row of B⁻¹ that belongs to basic variable k, without the GIL."""
         self.require_line(k, False)
         with nogil:
             solve_row(self, k)
-        return spread(&self.multipliers, self.basis.m)
+        return unpacked(&self.multipliers, self.basis.m)
 
     def require_line(self, index_t k, bint may_be_nonbasic):
         if self.reshapes != self.basis.reshapes or not self.basis.is_factored:
@@ -97,7 +96,7 @@ cdef class Tableau:
         return 0 if primal <= SLOPPY_RESIDUAL and dual <= SLOPPY_RESIDUAL else self.recompute()
 
     cdef object edge(self, index_t k, double direction):
-        moves = spread(&self.column, self.basis.total)
+        moves = unpacked(&self.column, self.basis.total)
         moves[k] = -1
         return -direction * moves[:self.basis.n] + 0.0
 
@@ -106,15 +105,6 @@ cdef inline void ensure_clean(Tableau t) noexcept nogil:
     if ASSERTING:
         ensure(is_zero(t.by_row, t.basis.m), "the scratch by row is zero between uses")
         ensure(is_zero(t.by_variable, t.basis.total), "the scratch by variable is zero between uses")
-
-
-cdef object spread(const Packed* line, index_t size):
-    vector = np.zeros(size)
-    cdef double[::1] entries = vector
-    cdef index_t q
-    for q in range(line.count):
-        entries[line.index[q]] = line.value[q]
-    return vector
 
 
 cdef void gather_row(Tableau t, FactoredBasis b) noexcept nogil:
@@ -137,17 +127,11 @@ cdef void scatter_row(Tableau t, FactoredBasis b) noexcept nogil:
     cdef double* total = t.by_variable
     cdef index_t* touched = t.row.index
     cdef index_t q, j, count = 0, kept = 0
-    cdef offset_t p
     cdef Line line
-    cdef double multiplier, entry
     for q in range(t.multipliers.count):
-        line, multiplier = rows.line[t.multipliers.index[q]], t.multipliers.value[q]
-        for p in range(line.start, line.start + line.count):
-            j = rows.index[p]
-            touched[count] = j
-            count += total[j] == 0
-            entry = total[j] + multiplier * rows.value[p]
-            total[j] = entry if entry != 0 else DBL_MIN  # a sum that cancels must not be listed twice
+        line = rows.line[t.multipliers.index[q]]
+        count = scatter_and_list(total, touched, count, t.multipliers.value[q], rows.index + line.start,
+                                 rows.value + line.start, line.count)
     for q in range(count):
         j = touched[q]
         t.row.index[kept], t.row.value[kept] = j, total[j]

@@ -89,6 +89,10 @@ cdef class BasisFactor:
     cdef int replace(self, LuWorkspace space, index_t leaving, index_t entering, double pivot) except -1 nogil
 
 
+# As a NumPy array of this size.
+cdef object unpacked(const Packed* vector, index_t size)
+
+
 cdef inline double singular_pivot() noexcept nogil:
     """A column with no larger entry left depends on the others, in a matrix with entries near 1."""
     return 1e-11
