@@ -148,8 +148,8 @@ def test_a_solve_after_an_edit_recomputes_only_what_the_edit_touched():
     assert max(works[:2]) < 0.6 * works[2]
 
 
-def test_steepest_edge_weights_outlive_a_call_and_a_reshaping():
-    lp = solvable(1, rows=150, cols=200, density=0.05)
+def pivots_with_kept_and_fresh_weights(seed):
+    lp = solvable(seed, rows=150, cols=200, density=0.05)
     rng, wider = np.random.default_rng(0), np.r_[:200, -1, 200:350].astype(np.int32)
     kept, pivots = solved(lp), np.zeros(2)
     entries = sp.hstack([as_sparse(lp.matrix), sp.csc_array((150, 1))])
@@ -159,4 +159,31 @@ def test_steepest_edge_weights_outlive_a_call_and_a_reshaping():
         kept.tableau.basis.reload(edited, former)
         fresh = start_from(edited, kept.tableau.basis.statuses(), Watch())
         pivots += [optimise(simplex).counts.cleanup_pivots for simplex in (kept, fresh)]
-    assert pivots[0] < 0.95 * pivots[1]
+    return pivots
+
+
+def test_steepest_edge_weights_outlive_a_call_and_a_reshaping():
+    kept, fresh = sum(map(pivots_with_kept_and_fresh_weights, range(3)))
+    assert kept < 0.95 * fresh
+
+
+def test_ties_in_the_ratio_test_go_to_short_columns():
+    """Each row is covered equally well by a column of its own, and by one that also fills twenty idle rows."""
+    size, idle = 100, 20
+    entries = sp.bmat([[sp.eye_array(size), sp.eye_array(size)], [np.ones((idle, size)), None]])
+    lower = np.r_[np.zeros(2 * size), np.ones(size), np.zeros(idle)]
+    lp = program(entries, np.ones(2 * size), lower, np.full(len(lower), INF))
+    assert np.array_equal(optimise(cold_start(lp, Watch())).solution.x, np.repeat([0, 1], size))
+
+
+@pytest.mark.parametrize("reach", [1, 1e9, INF, -1])
+def test_the_artificial_bounds_of_phase_one_decide_nothing(reach):
+    """The optimum lies within them or far beyond them, or the problem is unbounded or infeasible."""
+    size = 50
+    entries = sp.eye_array(size) + sp.eye_array(size, k=1)
+    upper = np.r_[np.full(size, INF), reach * np.linspace(1, 2, size)]
+    lp = program(entries, -np.linspace(2, 1, size), np.r_[np.zeros(size), np.full(size, -INF)], upper)
+    lp.lower[size] = min(upper[size], 0.5)  # a broken bound, so that the dual method runs
+    vertex = optimise(cold_start(lp, Watch()))
+    assert vertex.status is {INF: Status.UNBOUNDED, -1: Status.INFEASIBLE}.get(reach, Status.OPTIMAL)
+    assert_proven(lp, vertex)

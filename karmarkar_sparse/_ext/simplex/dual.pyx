@@ -12,10 +12,10 @@ from libc.stdint cimport int32_t
 
 from karmarkar_sparse._ext.core.arena cimport take_floats
 from karmarkar_sparse._ext.core.packed cimport Packed, squared_norm
-from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t
+from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, offset_t
 from karmarkar_sparse._ext.linalg.lu.factor cimport singular_pivot
 from karmarkar_sparse._ext.simplex.basis cimport (
-    FIXED, bound_violation, can_enter, column_product, nearer_side, pass_work, rest_at, side_reached, sign_violation,
+    bound_violation, can_enter, column_product, nearer_side, pass_work, rest_at, side_reached, sign_violation,
 )
 from karmarkar_sparse._ext.simplex.ranking cimport (
     best_item, clear_ranking, set_merit, take_ranking, touch, touch_line,
@@ -187,8 +187,11 @@ cdef int try_pivot(DualSimplex d, FactoredBasis b, Tableau t, index_t slot) exce
         if b.factor.updates or not t.is_fresh:
             return rebuild(d, b, True)
         if gap > WIDEST_WAIVER * b.slack[leaving]:
-            if not d.in_phase1 and proves_infeasible(d, b, t, direction):
+            if proves_infeasible(d, b, t, direction):
                 return FARKAS_RAY
+            if d.in_phase1:  # an artificial bound may be in the way
+                begin_phase2(d, b)
+                return GOING_ON
             block = ratio_test(d, b, leaving, direction, singular_pivot(), &flips)
     if block == NULL:
         waive(d, b, slot, leaving, gap)
@@ -226,7 +229,7 @@ cdef int make_pivot(DualSimplex d, FactoredBasis b, Tableau t, index_t slot, dou
     b.edge_weight[entering] = update_basics(d, t, step, block.pivot)
     exchange(t, b, leaving, side_reached(direction), entering, block.pivot)
     if d.in_phase1:
-        fix_if_boxed(b, leaving)
+        restore_bounds(b, entering)
     d.rows.follow(t, entering)
     d.rows.follow(t, leaving)
     d.ranking.key[0][slot], d.ranking.size = 0, b.factor.size
@@ -272,8 +275,10 @@ cdef void flip_bounds(DualSimplex d, FactoredBasis b, Tableau t, index_t flips) 
         k = d.crossings[q].variable
         before = b.value[k]
         rest_at(b, k, AT_LOWER + AT_UPPER - b.status[k])
+        if d.in_phase1:
+            restore_bounds(b, k)
         add_column(t, k, b.value[k] - before)
-        t.work += BASIC_WORK * (1 + (b.matrix.start[k + 1] - b.matrix.start[k] if k < b.n else 0))
+        t.work += BASIC_WORK * (1 + column_length(b, k))
     collect_sum(t)
     b.factor.solve_by_slot(t.lu, moved, moved)
     for q in range(moved.count):

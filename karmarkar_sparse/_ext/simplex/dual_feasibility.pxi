@@ -1,13 +1,14 @@
 # How the dual method comes by reduced costs of the right signs, and keeps them clear of zero.
 #
-# Phase 1 is the same method on a program with every bound made small and finite: 0 where the true one is finite, and
-# otherwise ±1. Flips make any basis dual feasible there, and the optimum has the least sum of truly wrong signs.
+# Phase 1 is the same method with an artificial bound, far away, for each wrong sign that has no bound to flip to. As the
+# true bounds stay, its pivots already lead to the optimum, which is reached if no artificial bound holds at the end.
 #
 # From its host it needs what `basis.pxd`, `round.pxd` and `dual.pxd` declare.
 
 cdef double FLIP_WORTHY = 1e-4  # a smaller wrong sign is noise, and cheaper to shift away than to flip
 cdef double WIDEST_FLIP = 1e6  # a longer one would cost the basic values their digits
-cdef double FREE_BOX = 1000  # in phase 1: wide, so that a free variable enters early and stays
+cdef double ARTIFICIAL_WIDTH = 1e5  # beyond most values of a scaled program, and within a flip
+cdef offset_t LONGEST_PERTURBED = 1000  # entries: a longer column's cost is perturbed no further
 
 
 cdef bint is_worth_flipping(FactoredBasis b, index_t k) noexcept nogil:
@@ -24,13 +25,21 @@ cdef inline void clear_of_zero(FactoredBasis b, const Round* round, index_t k) n
     set_reduced_cost(b, k, -margin if b.status[k] == AT_UPPER else margin)
 
 
+cdef inline offset_t column_length(FactoredBasis b, index_t k) noexcept nogil:
+    """None for a logical."""
+    return b.matrix.start[k + 1] - b.matrix.start[k] if k < b.n else 0
+
+
 cdef void perturb_costs(FactoredBasis b, Round* round) noexcept nogil:
-    """Move each reduced cost further to the side that its bound allows."""
+    """Move each reduced cost further to the side that its bound allows, by an amount for each entry of its column.
+
+    So ties go to short columns, which keep the factors and the tableau sparse.
+    """
     cdef index_t k
     cdef double margin
     for k in range(b.total):
         if b.status[k] == AT_LOWER or b.status[k] == AT_UPPER:
-            margin = perturbation(b, round, k, fabs(b.cost[k]))
+            margin = perturbation(b, round, k, fabs(b.cost[k])) * min(max(column_length(b, k), 1), LONGEST_PERTURBED)
             set_reduced_cost(b, k, b.dual[k] + (margin if b.status[k] == AT_LOWER else -margin))
     round.is_perturbed = True
 
@@ -61,43 +70,31 @@ cdef bint mend_signs(FactoredBasis b, const Round* round) noexcept nogil:
     return flipped
 
 
-cdef inline code_t side_pressed(FactoredBasis b, index_t k) noexcept nogil:
-    if fabs(b.dual[k]) <= b.slack[k]:
-        return AT_UPPER if fabs(b.upper[k]) < fabs(b.lower[k]) else AT_LOWER
-    return AT_UPPER if b.dual[k] < 0 else AT_LOWER
-
-
 cdef int enter_phase1(FactoredBasis b) except -1 nogil:
     """A bound too far away to flip to counts as none."""
     cdef index_t k
-    cdef double lower, upper
     b.allow_shifts()
     for k in range(b.total):
-        lower, upper = b.true_lower[k], b.true_upper[k]
-        if upper - lower < WIDEST_FLIP:
-            b.lower[k] = b.upper[k] = 0
-        elif lower == -INFINITY and upper == INFINITY:
-            b.lower[k], b.upper[k] = -FREE_BOX, FREE_BOX
-        elif fabs(lower) <= fabs(upper):
-            b.lower[k], b.upper[k] = 0, 1
-        else:
-            b.lower[k], b.upper[k] = -1, 0
-        if b.status[k] != BASIC:
-            rest_at(b, k, side_pressed(b, k))
-            fix_if_boxed(b, k)
+        if sign_violation(b, k) > FLIP_WORTHY and not is_worth_flipping(b, k):
+            if b.dual[k] < 0:
+                b.upper[k] = b.value[k] + ARTIFICIAL_WIDTH
+            else:
+                b.lower[k] = b.value[k] - ARTIFICIAL_WIDTH
+            rest_at(b, k, side_reached(-b.dual[k]))
     return 0
 
 
-cdef inline void fix_if_boxed(FactoredBasis b, index_t k) noexcept nogil:
-    """In phase 1, a variable with two bounds has no wrong sign and need not enter."""
-    if b.lower[k] == b.upper[k]:
-        b.status[k] = FIXED
+cdef inline void restore_bounds(FactoredBasis b, index_t k) noexcept nogil:
+    """Once a variable has left its artificial bound, no flip may send it back there."""
+    b.lower[k], b.upper[k] = b.true_lower[k], b.true_upper[k]
 
 
 cdef void leave_phase1(FactoredBasis b) noexcept nogil:
+    """What stands at an artificial bound goes back to a true one."""
     cdef index_t k
     for k in range(b.total):
-        b.lower[k], b.upper[k] = b.true_lower[k], b.true_upper[k]
-        if b.status[k] != BASIC:
-            b.value[k] = 0
-            rest_at(b, k, side_pressed(b, k) if b.upper[k] - b.lower[k] < WIDEST_FLIP else nearer_side(b, k))
+        if b.lower[k] != b.true_lower[k] or b.upper[k] != b.true_upper[k]:
+            restore_bounds(b, k)
+            if b.status[k] != BASIC:
+                b.value[k] = 0
+                rest_at(b, k, nearer_side(b, k))
