@@ -100,7 +100,7 @@ def _attempts(lp: LinearProgram, run: Run, sense: float) -> Iterator[Claim]:
 
 def _settle_margin(examiner: Examiner, run: Run, sense: float) -> Outcome:
     """A certificate makes a problem infeasible only if it still is with its rows widened within the tolerance."""
-    leniency, last, ray = Leniency(examiner.lp, VERTEX_ALLOWANCE * run.options.tolerance), examiner, examiner.ray
+    leniency, last, ray = Leniency(examiner, VERTEX_ALLOWANCE * run.options.tolerance), examiner, examiner.ray
     while last.status is Status.INFEASIBLE and last.certificate:
         ray = last.ray
         if (widened := leniency.widened(last.certificate, last.point.solution.x)) is None:

@@ -157,7 +157,7 @@ class ExactBasis:
     def _unexcused(self, violations: Floats, doubt: Callable[[bool], Floats], of_values: bool) -> Floats:
         doubts, left = self.doubts, violations.copy()
         if left.any() and doubts.excuses_data:
-            leverage = sys.float_info.epsilon * np.abs(self.y[:, 0]) @ self._row_sizes
+            leverage = sys.float_info.epsilon * (np.abs(self.y[:, 0]) * self._row_sizes).sum()
             limit = doubts.largest_excuse(of_values) * (leverage <= doubts.tolerance * abs(self.objective()))
             left[(left <= doubt(True)) & ((left <= limit) | doubts.dead_end)] = 0
         if left.any():

@@ -7,15 +7,14 @@ more than `optimal` allows.
 
 import sys
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.presolve.rounded import is_rounded
-from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.proof.exact_basis import rounded_rows
+from karmarkar_sparse.proof.examiner import Examiner
 from karmarkar_sparse.proof.rays import Certificate
 
 # A row with rounded data may also miss by this share of its terms. Rounding the answer takes the rest of what the
@@ -33,23 +32,22 @@ GENERAL_WIDENINGS = (0.02, 0.999)
 
 
 class Leniency:
-    """`allowed` is what `optimal` allows a row to miss by."""
+    """To the examiner's program. `allowed` is what `optimal` allows a row to miss by."""
 
-    def __init__(self, lp: LinearProgram, allowed: float) -> None:
-        self._lp, self._allowed, self._widenings = lp, allowed, 0
-        self._shares = np.zeros((2, lp.matrix.rows))  # of the allowances, given below and above
+    def __init__(self, examiner: Examiner, allowed: float) -> None:
+        self._examiner, self._lp, self._allowed, self._widenings = examiner, examiner.lp, allowed, 0
+        self._shares = np.zeros((2, self._lp.matrix.rows))  # of the allowances, given below and above
 
     def widened(self, certificate: Certificate, x: Floats) -> LinearProgram | None:
         """After a certificate for the last program, and a point near its rows. None if the infeasibility stands."""
         lp, cols, y = self._lp, self._lp.matrix.cols, certificate.ray
-        pressed = np.array([y > 0, y < 0])
-        terms = np.abs(y) @ (self._bound_sizes * pressed).sum(axis=0)
-        if self._widenings == 0 and certificate.value > self._allowed * np.abs(y).sum() + PLAIN_MARGIN * terms:
-            return None
         if self._widenings == 0:
+            if self._is_plain(certificate):
+                return None
             self._allowance = self._allowances(x)
+        pressed = np.array([y > 0, y < 0])
         left = ((GENERAL_WIDENINGS[-1] - self._shares) * self._allowance * pressed).sum(axis=0)
-        needed = WIDENING_ROOM * certificate.value / (np.abs(y) @ left)
+        needed = WIDENING_ROOM * certificate.value / (np.abs(y) * left).sum()
         if not 0 < needed < 1:
             return None
         self._shares += needed * (GENERAL_WIDENINGS[-1] - self._shares) * pressed
@@ -61,17 +59,19 @@ class Leniency:
         lower[cols:], upper[cols:] = _moved(lower[cols:], -down), _moved(upper[cols:], up)
         return replace(lp, lower=lower, upper=upper)
 
-    @cached_property
-    def _bound_sizes(self) -> Floats:
-        cols = self._lp.matrix.cols
-        sizes = np.abs([self._lp.lower[cols:], self._lp.upper[cols:]])
-        return np.where(sizes < np.inf, sizes, 0)
+    def _is_plain(self, certificate: Certificate) -> bool:
+        rows = certificate.ray.nonzero()[0]
+        y, variables = certificate.ray[rows], self._lp.matrix.cols + rows
+        pressed = np.where(y > 0, self._lp.lower[variables], self._lp.upper[variables])
+        return bool(certificate.value > (np.abs(y) * (self._allowed + PLAIN_MARGIN * np.abs(pressed))).sum())
 
     def _allowances(self, x: Floats) -> Floats:
-        lp, unit = self._lp, Scaled(self._lp).units.of_values[self._lp.matrix.cols :]
+        lp, unit = self._lp, self._examiner.scaled.units.of_values[self._lp.matrix.cols :]
         unit = np.where(np.bincount(lp.matrix.row, minlength=len(unit)), unit, EMPTY_ROW_UNIT * unit)
-        terms = np.maximum(self._bound_sizes, np.nan_to_num(lp.matrix.absolute().times(np.abs(x))))
-        within_tolerance = self._allowed * np.minimum(np.maximum(self._bound_sizes, unit), 1)
+        sizes = np.abs([lp.lower[lp.matrix.cols :], lp.upper[lp.matrix.cols :]])
+        sizes[sizes == np.inf] = 0
+        terms = np.maximum(sizes, np.nan_to_num(lp.matrix.absolute().times(np.abs(x))))
+        within_tolerance = self._allowed * np.minimum(np.maximum(sizes, unit), 1)
         return np.asarray(within_tolerance + ROUNDED_DATA_MISS * terms * rounded_rows(lp))
 
 

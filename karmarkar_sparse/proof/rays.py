@@ -14,10 +14,11 @@ import numpy as np
 
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.lu.factor import BasisFactor
-from karmarkar_sparse._ext.proof.sums import accumulate, combine_columns, inner_product, price_columns
+from karmarkar_sparse._ext.proof import ray_passes
+from karmarkar_sparse._ext.proof.sums import accumulate, combine_columns, price_columns
 from karmarkar_sparse.core.arrays import Floats, Mask, Wide, widened
 from karmarkar_sparse.core.lp import LinearProgram
-from karmarkar_sparse.presolve.rounded import is_rounded
+from karmarkar_sparse.presolve.rounded import SPARE_BITS, is_rounded
 from karmarkar_sparse.presolve.scaling import Scaled
 
 EPSILON = sys.float_info.epsilon
@@ -40,6 +41,8 @@ class Certificate(NamedTuple):
 
 
 class _RayCheck(ABC):
+    by_row: bool
+
     def __init__(self, lp: LinearProgram, watch: Watch) -> None:
         self.lp, self.watch = lp, watch
 
@@ -48,18 +51,8 @@ class _RayCheck(ABC):
         """With the sizes of their terms."""
 
     @abstractmethod
-    def allowed(self, ray: Floats) -> Mask:
-        """The entries whose own sign is right."""
-
-    @abstractmethod
     def value(self, ray: Wide, sums: Wide, sizes: Floats, error: float) -> float:
         """What it proves if sums within `error` of their terms count as zero. Not positive if nothing."""
-
-    @abstractmethod
-    def line_sizes(self) -> Floats: ...
-
-    @abstractmethod
-    def entries_met(self, ray: Floats) -> Floats: ...
 
     @abstractmethod
     def polish(self, ray: Wide, vanishing: Mask) -> None: ...
@@ -70,18 +63,16 @@ class _RayCheck(ABC):
 
     def certify(self, given: Floats | Wide) -> Certificate | None:
         """May raise `Stopped`."""
-        ray = widened(given) * self.allowed(given if given.ndim == 1 else given[:, 0])[:, None]
-        largest = np.abs(ray).max(initial=0)
-        if not 0 < largest < np.inf:
+        ray = widened(given)
+        ray_passes.clear_wrong_signs(self.lp, ray, self.by_row)
+        if not ray_passes.normalise(ray):
             return None
-        ray = np.ldexp(ray, 1 - np.frexp(largest)[1])  # a power of two, so that exact cancellations stay exact
-        lines = self.line_sizes()
-        influence = np.abs(ray[:, 0]) * np.where(lines > 0, lines, 1)
+        influences, greatest = ray_passes.influences(self.lp.matrix, ray, self.by_row)
         tried, nearest = -1, None
         for cut in NOISE_CUTS:
-            kept = influence > cut * influence.max()
-            if tried != (tried := int(np.count_nonzero(kept))):
-                sums, sizes = self.sums(cleaned := ray * kept[:, None])
+            cleaned, kept = ray_passes.keep_influential(ray, influences, cut * greatest)
+            if tried != (tried := kept):
+                sums, sizes = self.sums(cleaned)
                 if (value := self.value(cleaned, sums, sizes, self._error(cleaned))) > 0:
                     return Certificate(cleaned[:, 0] + 0.0, value)
                 if nearest is None and self.value(cleaned, sums, sizes, NEAR_RAY_ERROR) > 0:
@@ -91,12 +82,14 @@ class _RayCheck(ABC):
     def _certify_polished(self, ray: Wide, vanishing: Mask) -> Certificate | None:
         before = np.abs(ray[:, 0])
         self.polish(ray, vanishing)
-        ray *= (self.allowed(ray[:, 0]) & (np.abs(ray[:, 0]) > RAY_BACKWARD_ERROR * before))[:, None]
+        ray_passes.clear_wrong_signs(self.lp, ray, self.by_row)
+        ray *= (np.abs(ray[:, 0]) > RAY_BACKWARD_ERROR * before)[:, None]
         value = self.value(ray, *self.sums(ray), self._error(ray))
         return Certificate(ray[:, 0] + 0.0, value) if value > 0 else None
 
     def _error(self, ray: Wide) -> float:
-        return RAY_BACKWARD_ERROR if is_rounded(self.entries_met(ray[:, 0])).any() else EXACT_RAY_ERROR
+        meets_rounded = ray_passes.bits_met(self.lp.matrix, ray, self.by_row) % (1 << SPARE_BITS)
+        return RAY_BACKWARD_ERROR if meets_rounded else EXACT_RAY_ERROR
 
     def factorise(self, columns: Mask, logicals: Mask) -> BasisFactor:
         factor = BasisFactor(self.scaled.lp.matrix)
@@ -104,40 +97,26 @@ class _RayCheck(ABC):
         return factor
 
 
-def _clear_value(value: float, terms: float, dropped: Floats, sizes: Floats, error: float) -> float:
+def _clear_value(value: float, terms: float, largest_dropped: float, share: float, error: float) -> float:
     """`value`, or zero if the dropped sums are too large or could account for it. A near ray is spared the latter."""
-    share = (np.abs(dropped) / sizes).max(initial=0)
     hidden = terms * max(4 * share, WIDE_ROUNDING) if error < NEAR_RAY_ERROR else 0
-    return value if share <= error and value > hidden and (np.abs(dropped) <= RAY_RESIDUAL * value).all() else 0.0
+    return value if share <= error and value > hidden and largest_dropped <= RAY_RESIDUAL * value else 0.0
 
 
 class _FarkasCheck(_RayCheck):
     """Every point within the bounds misses yᵀAx − yᵀ(Ax) = 0."""
 
+    by_row = True
+
     def sums(self, ray: Wide) -> tuple[Wide, Floats]:
         return price_columns(self.lp.matrix, np.zeros((len(self.lp.lower), 2)), ray)
 
-    def allowed(self, ray: Floats) -> Mask:
-        cols = self.lp.matrix.cols
-        return np.asarray(np.isfinite(np.where(ray > 0, self.lp.lower[cols:], self.lp.upper[cols:])))
-
     def value(self, ray: Wide, sums: Wide, sizes: Floats, error: float) -> float:
         """A sum that is as good as zero is dropped at an infinite bound, and if need be at a huge one too."""
-        multipliers = sums[:, 0]
-        bound = np.where(multipliers > 0, self.lp.lower, self.lp.upper)
-        stray = np.isinf(bound)
-        for dropped in (stray, stray | (np.abs(multipliers) <= error * sizes)):
-            pressed, dropped = np.where(dropped, 0, bound), dropped & (multipliers != 0)
-            terms = float(np.abs(multipliers) @ np.abs(pressed))
-            if value := _clear_value(inner_product(pressed, sums), terms, multipliers[dropped], sizes[dropped], error):
+        for negligible in (0, error):
+            if value := _clear_value(*ray_passes.farkas_evidence(self.lp, sums, sizes, negligible), error):
                 return value
         return 0.0
-
-    def line_sizes(self) -> Floats:
-        return self.lp.matrix.absolute().times(np.ones(self.lp.matrix.cols))
-
-    def entries_met(self, ray: Floats) -> Floats:
-        return self.lp.matrix.value.compress((ray != 0)[self.lp.matrix.row])
 
     def polish(self, ray: Wide, vanishing: Mask) -> None:
         cols, unit = self.lp.matrix.cols, self.scaled.units.of_values
@@ -149,25 +128,15 @@ class _FarkasCheck(_RayCheck):
 class _DirectionCheck(_RayCheck):
     """The cost falls along it, and no bound blocks it."""
 
+    by_row = False
+
     def sums(self, ray: Wide) -> tuple[Wide, Floats]:
         return combine_columns(self.lp.matrix, ray)
 
-    def allowed(self, ray: Floats) -> Mask:
-        cols = self.lp.matrix.cols
-        return np.asarray(np.isinf(np.where(ray > 0, self.lp.upper[:cols], self.lp.lower[:cols])))
-
     def value(self, ray: Wide, sums: Wide, sizes: Floats, error: float) -> float:
-        cols, moves = self.lp.matrix.cols, sums[:, 0]
-        blocked = np.isfinite(np.where(moves > 0, self.lp.upper[cols:], self.lp.lower[cols:])) & (moves != 0)
-        gain, terms = -inner_product(self.lp.cost, ray), float(np.abs(self.lp.cost) @ np.abs(ray[:, 0]))
-        rounding = RAY_BACKWARD_ERROR * (np.abs(self.lp.cost) * is_rounded(self.lp.cost)) @ np.abs(ray[:, 0])
-        return _clear_value(gain if gain > rounding else 0, terms, moves[blocked], sizes[blocked], error)
-
-    def line_sizes(self) -> Floats:
-        return self.lp.matrix.absolute().transposed_times(np.ones(self.lp.matrix.rows))
-
-    def entries_met(self, ray: Floats) -> Floats:
-        return self.lp.matrix.value.compress(np.repeat(ray != 0, np.diff(self.lp.matrix.start)))
+        gain, terms, largest_dropped, share = ray_passes.direction_evidence(self.lp, ray, sums, sizes)
+        rounding = RAY_BACKWARD_ERROR * (np.abs(self.lp.cost * ray[:, 0]) * is_rounded(self.lp.cost)).sum()
+        return _clear_value(gain if gain > rounding else 0, terms, largest_dropped, share, error)
 
     def polish(self, ray: Wide, vanishing: Mask) -> None:
         cols, unit = self.lp.matrix.cols, self.scaled.units.of_values
