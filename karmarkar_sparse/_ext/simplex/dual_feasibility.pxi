@@ -1,7 +1,7 @@
 # How the dual method comes by reduced costs of the right signs, and keeps them clear of zero.
 #
-# Phase 1 is the same method with an artificial bound, far away, for each wrong sign that has no bound to flip to. As the
-# true bounds stay, its pivots already lead to the optimum, which is reached if no artificial bound holds at the end.
+# Phase 1 is the same method with an artificial bound, far away, for each wrong sign that has no bound to flip to.
+# As the true bounds stay, its pivots already lead to the optimum, which it reaches unless an artificial bound holds.
 #
 # From its host it needs what `basis.pxd`, `round.pxd` and `dual.pxd` declare.
 
