@@ -59,10 +59,7 @@ class EmbeddedProblem:
 
     def recover(self, z: ArrayLike) -> Floats:
         """The problem's x at the point z."""
-        point = validation.to_vector("z", z, len(self.start))
-        if len(point) != len(self.start):
-            raise ValueError(f"z has {len(point)} entries, but needs {len(self.start)}")
-        validation.require_finite("z", point)
+        point = validation.to_checked_vector("z", z, len(self.start))
         if (tau := point[self.columns["tau"]].item()) <= 0:
             raise ValueError(f"τ is {tau}, so z stands for no point of the problem")
         x = self._embedding.values(point[self.columns["x"]] / tau)[: self._embedding.structurals]

@@ -3,25 +3,22 @@
 import math
 import threading
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.core import validation
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.editing.axis import Axis, Which
 from karmarkar_sparse.editing.inputs import Entries, new_lines, numbers
 from karmarkar_sparse.editing.kept_basis import KeptBasis
 from karmarkar_sparse.editing.program import EditedProgram
-from karmarkar_sparse.editing.settings import Settings
 from karmarkar_sparse.editing.tableau import OptimalTableau
-from karmarkar_sparse.pipeline.driver import solve_with
 from karmarkar_sparse.pipeline.warm import starting_basis
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
+from karmarkar_sparse.settings import Settings
 
 Numbers = NDArray[np.intp]
 Names = Iterable[object] | None
@@ -39,10 +36,8 @@ class Model:
 
     def __init__(self, problem: Problem | None = None, **options: Any) -> None:
         self._program = EditedProgram(Problem([], []) if problem is None else problem)
-        self._settings, self._basis = Settings.of(options), KeptBasis(self._program)
-        if (start := options.pop("warm_start", None)) is not None:
-            self._settings = Settings.of(options)
-            self._start_from(start)
+        self._basis = KeptBasis(self._program)
+        self._settings = self._take_warm_start(Settings.of(options))
         self._busy = threading.Lock()
         self._is_optimal = False
         self._tableau: OptimalTableau | None = None
@@ -200,28 +195,26 @@ class Model:
             self._program.prepare_reshape(0)
             axis.delete(slots)
 
-    def _start_from(self, start: Result | Basis) -> None:
+    def _take_warm_start(self, settings: Settings) -> Settings:
+        """Their `warm_start` becomes the kept basis. Returns them without it."""
+        if (start := settings.options.warm_start) is None:
+            return settings
         self._basis.replace(starting_basis(self._program.snapshot(), start))
         if isinstance(start, Result):
             self._basis.factor_flops = start.stats.factor_flops
+        return Settings.of(settings.given | {"warm_start": None})
 
     def _solve(self, settings: Settings) -> Result:
-        basis, options = self._basis, settings.options
-        # An interior optimum, and the three phases when they are asked for by name, take no head start.
-        may_pivot = options.vertex and options.method in ("auto", "simplex")
+        may_pivot = settings.takes_last_basis or settings.options.warm_start is not None
         self._is_optimal, self._tableau = False, None
-        if options.warm_start is not None:
-            self._start_from(options.warm_start)
-            options, may_pivot = replace(options, warm_start=None), True
-        basis.begin(may_pivot)
-        with settings.reporting() as reporter:
-            # Given a head start, the driver reads only the sense, the shape and the names from the problem.
-            result = solve_with(cast(Problem, self._program), options, reporter, head_start=basis)
-            basis.learn(result)
-            if options.linear_solver == "mumps":  # or the first process's tableau would differ in its last bits
-                basis.replace(basis.edited_statuses())
-            self._is_optimal = result.basis is not None
-            reporter.finish(result)
+        settings = self._take_warm_start(settings)
+        self._basis.begin(may_pivot)
+        # Given a head start, the driver reads only the sense, the shape and the names from the problem.
+        result = settings.solve(cast(Problem, self._program), head_start=self._basis)
+        self._basis.learn(result)
+        if settings.options.linear_solver == "mumps":  # or the first process's tableau would differ in its last bits
+            self._basis.replace(self._basis.edited_statuses())
+        self._is_optimal = result.basis is not None
         return result
 
     def _read_tableau(self, read: Callable[[OptimalTableau], object]) -> object:

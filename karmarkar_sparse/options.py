@@ -14,6 +14,7 @@ from karmarkar_sparse.result import Result, Step
 METHODS = ("auto", "projective", "primal-dual", "simplex")
 LINEAR_SOLVERS = ("auto", "native", "cholmod", "iterative", "mumps")
 DEFAULT_TOLERANCE = 1e-8
+TOLERANCE_RANGE = 1e-15, 1e-3
 DEFAULT_ITERATION_LIMIT = 1000
 # Sparse factorisations gain little from more, so more are used only on request.
 MOST_DEFAULT_THREADS = 8
@@ -64,7 +65,7 @@ _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "vertex": (lambda value: value in (True, False), "True or False"),
     "linear_solver": (lambda value: value in LINEAR_SOLVERS, f"one of {LINEAR_SOLVERS}"),
     "presolve": (lambda value: value in (True, False), "True or False"),
-    "tolerance": (lambda value: _within(value, Real, 1e-15, 1e-3), "between 1e-15 and 1e-3"),
+    "tolerance": (lambda value: _within(value, Real, *TOLERANCE_RANGE), "between 1e-15 and 1e-3"),
     "time_limit": (lambda value: value is None or _within(value, Real, 0), "a number of at least 0, or None"),
     "iteration_limit": (
         lambda value: value is None or _within(value, Integral, 0),

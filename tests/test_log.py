@@ -46,6 +46,24 @@ def test_a_logger_gets_a_record_for_each_line(printed, caplog, wrap):
     assert len(caplog.records) == len(printed)
 
 
+TAKE_OPTIONS = {
+    "Model": lambda **options: ks.Model(PROBLEM, **options).solve(),
+    "crossover": lambda **options: ks.crossover(PROBLEM, [3, 1], **options),
+    "iis": lambda **options: ks.iis(PROBLEM, **options),
+    "feasibility_relaxation": lambda **options: ks.feasibility_relaxation(PROBLEM, **options),
+    "solve_lexicographic": lambda **options: ks.solve_lexicographic(PROBLEM, [PROBLEM.c], **options),
+    "solve_many": lambda **options: ks.solve_many([PROBLEM], **options),
+    "linprog": lambda **options: ks.linprog([1], options=options),
+}
+
+
+@pytest.mark.parametrize("name", TAKE_OPTIONS)
+def test_whatever_takes_the_options_of_solve_takes_a_log(name, capsys):
+    stream = io.StringIO()
+    TAKE_OPTIONS[name](log=stream, verbose=True)
+    assert stream.getvalue() == capsys.readouterr().out and "optimal" in stream.getvalue()
+
+
 @pytest.mark.parametrize("log", [True, 1, io.BytesIO(), print])
 def test_anything_else_is_refused(log):
     with pytest.raises(ValueError, match="log must be a path"):

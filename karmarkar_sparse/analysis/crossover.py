@@ -1,4 +1,4 @@
-"""Phase III from anybody's point."""
+"""Crossover (Phase III) from a point that the caller gives."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,14 +11,13 @@ from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.core.lp import LinearProgram, Solution
 from karmarkar_sparse.core.run import Run
-from karmarkar_sparse.editing.inputs import numbers
-from karmarkar_sparse.editing.settings import Settings
+from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.phase3.vertex import purify
-from karmarkar_sparse.pipeline.driver import solve_with
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import Problem, to_linear_program
 from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
 from karmarkar_sparse.result import Result
+from karmarkar_sparse.settings import Settings
 
 # Added to each scaled distance and multiplier, so that a variable with neither ranks between those with one of them.
 NEGLIGIBLE = 1e-12
@@ -35,13 +34,10 @@ def crossover(problem: Problem, x: ArrayLike, row_duals: ArrayLike | None = None
     if not settings.options.vertex or settings.options.warm_start is not None:
         raise ValueError("crossover goes from x to a vertex, so it takes neither warm_start nor vertex=False")
     rows, cols = problem.shape
-    values = np.zeros(cols) + numbers("x", x, cols, finite=True)
-    y = np.zeros(rows) + numbers("row_duals", 0.0 if row_duals is None else row_duals, rows, finite=True)
+    values = to_checked_vector("x", x, cols)
+    y = to_checked_vector("row_duals", 0.0 if row_duals is None else row_duals, rows)
     start = _GivenPoint(lp, values, -y if problem.maximize else y, row_duals is not None)
-    with settings.reporting() as reporter:
-        result = solve_with(problem, settings.options, reporter, head_start=start)
-        reporter.finish(result)
-    return result
+    return settings.solve(problem, head_start=start)
 
 
 class _GivenPoint(NamedTuple):

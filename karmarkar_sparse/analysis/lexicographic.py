@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from karmarkar_sparse.analysis.series import Series
 from karmarkar_sparse.basis import Basis
-from karmarkar_sparse.editing.inputs import numbers
+from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.model import Model
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
@@ -39,8 +39,8 @@ def solve_lexicographic(
     given = list(given) if isinstance(given, Iterable) else None
     if given is None or any(map(np.isscalar, given)):
         raise ValueError("objectives must be a sequence of cost vectors")
-    costs = [np.asarray(numbers(f"objectives[{k}]", cost, cols, finite=True)) for k, cost in enumerate(given)]
-    shares = np.broadcast_to(numbers("slack", slack, len(costs), finite=True), len(costs))
+    costs = [to_checked_vector(f"objectives[{k}]", cost, cols) for k, cost in enumerate(given)]
+    shares = to_checked_vector("slack", slack, len(costs))
     if (shares < 0).any():
         raise ValueError(f"slack must be at least 0, not {shares.min()}")
     results: list[Result] = []

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from karmarkar_sparse.analysis.lexicographic import solve_lexicographic
 from karmarkar_sparse.analysis.wording import counted, inequality, names_of, number
 from karmarkar_sparse.core.arrays import Floats
-from karmarkar_sparse.editing.inputs import numbers
+from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.problem import Problem, checked_copy
 from karmarkar_sparse.status import Status
 
@@ -109,7 +109,7 @@ def feasibility_relaxation(
 
 
 def _weights(name: str, given: ArrayLike, count: int) -> Floats:
-    weights = np.zeros(count) + numbers(name, given, count, finite=False)
+    weights = to_checked_vector(name, given, count, finite=False)
     if (weights < 0).any():
         raise ValueError(f"{name}[{weights.argmin()}] is {weights.min()}, but must be at least 0")
     return weights

@@ -3,9 +3,9 @@
 from time import perf_counter
 from typing import Any
 
-from karmarkar_sparse.editing.settings import Settings
 from karmarkar_sparse.model import Model
 from karmarkar_sparse.result import Result
+from karmarkar_sparse.settings import Settings
 
 
 class Series:

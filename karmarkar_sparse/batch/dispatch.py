@@ -13,6 +13,7 @@ from queue import Empty, SimpleQueue
 from karmarkar_sparse.batch.failure import failure_of
 from karmarkar_sparse.batch.jobs import Job, Stop, solve_job
 from karmarkar_sparse.batch.separate_processes import SeparateProcesses
+from karmarkar_sparse.core.log import Reporter
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.problem import Problem, checked_copy
 from karmarkar_sparse.result import Result
@@ -25,10 +26,10 @@ MOST_FAILED_DRAWS = 1000  # an iterator that raises so often in a row will never
 class Batch:
     """The state of one call. Only the calling thread touches it, except that futures announce their end."""
 
-    def __init__(self, options: Options, stop: Stop, verbose: bool) -> None:
+    def __init__(self, options: Options, stop: Stop, reporter: Reporter) -> None:
         self.results: dict[int, Result] = {}
         self.drawn = 0
-        self._options, self._stop, self._verbose = options, stop, verbose
+        self._options, self._stop, self._reporter = options, stop, reporter
         self._pending: dict[futures.Future[Result], Job] = {}
         self._ended: SimpleQueue[futures.Future[Result]] = SimpleQueue()
         self._lost: list[tuple[Job, BaseException]] = []
@@ -106,8 +107,7 @@ class Batch:
 
     def _record(self, index: int, result: Result) -> None:
         self.results[index] = result
-        if self._verbose:
-            print(f"{index}: {result!r}", flush=True)
+        self._reporter.say(f"{index}: {result!r}")
 
     def _retry(self, executor: Executor, cleanup: ExitStack) -> Executor:
         """Wait for all jobs, and run the lost ones once more. Returns the executor to go on with."""

@@ -5,15 +5,16 @@ import pickle
 from collections.abc import Iterable, Sequence
 from concurrent import futures
 from concurrent.futures import Executor
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from karmarkar_sparse.batch.dispatch import Batch
 from karmarkar_sparse.batch.failure import failure_of
 from karmarkar_sparse.batch.jobs import Stop
-from karmarkar_sparse.options import Options, processors
+from karmarkar_sparse.options import processors
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
+from karmarkar_sparse.settings import Settings
 
 JOBS_PER_WORKER = 4  # keeps the workers busy, without holding all of a generator's problems at once
 PRESUMED_WORKERS = 16  # of an executor that does not tell
@@ -25,7 +26,8 @@ def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **
     Args:
         problems: any iterable. One that is no sequence may yield the same problem again and again, changed in place.
         executor: any `concurrent.futures.Executor`, which is left open. By default, a thread for each processor.
-        options: those of `solve`, for each problem. `threads` is 1 unless given. `verbose` prints a line per problem.
+        options: those of `solve`, for each problem. `threads` is 1 unless given.
+            `verbose` and `log` get a line for each problem.
 
     Returns:
         A result for each problem; a `Failure` where its solve raised an exception or its worker died. After Ctrl-C,
@@ -34,10 +36,20 @@ def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **
     Raises:
         TypeError, ValueError: for bad options, before anything is solved.
     """
-    verbose = bool(options.pop("verbose", False))
-    settings = _settings(options, executor)
-    batch = Batch(settings, Stop(across_processes=executor is not None), verbose)
-    threads = max(processors() // settings.thread_count(), 1)
+    settings = Settings.of(options)
+    each = replace(settings.options, threads=settings.options.threads or 1)
+    if each.linear_solver == "mumps":
+        raise ValueError('linear_solver="mumps" takes one problem at a time, on all processes: call solve in a loop')
+    _check_executor(executor, each.callback)
+    with settings.reporting() as reporter:
+        batch = Batch(each, Stop(across_processes=executor is not None), reporter)
+        _run(batch, problems, executor, max(processors() // each.thread_count(), 1))
+    count = len(problems) if isinstance(problems, Sequence) else batch.drawn
+    return [batch.results.get(index) or failure_of(KeyboardInterrupt()) for index in range(count)]
+
+
+def _run(batch: Batch, problems: Iterable[Problem], executor: Executor | None, threads: int) -> None:
+    """Without an executor, on a pool of that many threads."""
     pool = futures.ThreadPoolExecutor(threads, "karmarkar") if executor is None else executor
     try:
         at_once = executor is not None and isinstance(problems, Sequence)
@@ -49,8 +61,6 @@ def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **
     finally:
         if executor is None:
             pool.shutdown(wait=len(batch.results) == batch.drawn, cancel_futures=True)
-    count = len(problems) if isinstance(problems, Sequence) else batch.drawn
-    return [batch.results.get(index) or failure_of(KeyboardInterrupt()) for index in range(count)]
 
 
 def _workers(executor: Executor) -> int:
@@ -60,18 +70,12 @@ def _workers(executor: Executor) -> int:
     return getattr(executor, "_max_workers", None) or PRESUMED_WORKERS
 
 
-def _settings(options: dict[str, Any], executor: Executor | None) -> Options:
-    if unknown := sorted(options.keys() - {field.name for field in fields(Options)}):
-        raise TypeError(f"solve_many got an unknown option {unknown[0]!r}")
+def _check_executor(executor: Executor | None, callback: object) -> None:
     if executor is not None and not isinstance(executor, futures.Executor):
         hint = ": pass its get_executor()" if hasattr(executor, "get_executor") else ""
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}")
-    settings = Options(**options)
-    if settings.linear_solver == "mumps":
-        raise ValueError('linear_solver="mumps" takes one problem at a time, on all processes: call solve in a loop')
-    if settings.callback is not None and isinstance(executor, futures.ProcessPoolExecutor):
+    if callback is not None and isinstance(executor, futures.ProcessPoolExecutor):
         try:
-            pickle.loads(pickle.dumps(settings.callback))
+            pickle.loads(pickle.dumps(callback))
         except Exception as error:
             raise ValueError(f"callback cannot be sent to another process: {error}") from error
-    return replace(settings, threads=settings.threads or 1)

@@ -1,4 +1,4 @@
-"""The paper's three phases on their own, on the solver's sparse parts."""
+"""The three phases of Karmarkar's method one by one, as the paper states them. For study: `solve` is far quicker."""
 
 from karmarkar_sparse.classic.form import KarmarkarForm, to_karmarkar_form
 from karmarkar_sparse.classic.projective import ProjectiveResult, ProjectiveStep, projective_method

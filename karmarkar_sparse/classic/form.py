@@ -8,10 +8,11 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from karmarkar_sparse.classic.inputs import finite_vector, nonnegative_program
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import Matrix
+from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.phase1.block_matrix import BlockMatrix, column_block, identity_block, row_block
+from karmarkar_sparse.problem import Problem, to_linear_program
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class KarmarkarForm:
         return self._unscaled(z)[n + m : n + 2 * m]
 
     def _unscaled(self, z: ArrayLike) -> Floats:
-        point = finite_vector("z", z, len(self.cost))
+        point = to_checked_vector("z", z, len(self.cost))
         tau = float(point[2 * sum(self._shape) + 1])
         if tau <= 0:
             raise ValueError(f"τ is {tau}, so z stands for no point of the linear program")
@@ -48,10 +49,10 @@ def to_karmarkar_form(
     `start` is the positive (x₀, y₀, u₀, v₀), as four vectors or joined in one; all ones by default. The optimum of
     the form is 0 when the program has one. With `gap_slack` it is 0 always, and κ₀ may follow as a fifth part.
     """
-    lp = nonnegative_program(A, c)
+    lp = to_linear_program(Problem(c, A))
     m, n = lp.matrix.rows, lp.matrix.cols
     values = _start_values(start, m, n, gap_slack)
-    matrix = _block_matrix(lp.matrix, finite_vector("b", b, m), lp.cost, values).assemble(values)
+    matrix = _block_matrix(lp.matrix, to_checked_vector("b", b, m), lp.cost, values).assemble(values)
     cost = np.zeros(len(values))
     cost[2 * (m + n)] = 1
     return KarmarkarForm(matrix, cost, values, (m, n))
@@ -86,8 +87,8 @@ def _start_values(start: Any, m: int, n: int, gap_slack: bool) -> Floats:
     given = np.ones(size) if start is None else start
     if isinstance(given, Sequence) and len(given) in (4, 4 + gap_slack) and any(np.ndim(part) for part in given):
         parts = zip(("x₀", "y₀", "u₀", "v₀", "κ₀"), given, (n, m, m, n, 1), strict=False)
-        given = np.concatenate([finite_vector(f"start's {name}", part, length) for name, part, length in parts])
-    given = finite_vector("start", given, size + (gap_slack and np.size(given) == size + 1))
+        given = np.concatenate([to_checked_vector(f"start's {name}", part, length) for name, part, length in parts])
+    given = to_checked_vector("start", given, size + (gap_slack and np.size(given) == size + 1))
     if (given <= 0).any():
         k = int(np.argmax(given <= 0))
         raise ValueError(f"start must be positive, but its entry {k} is {given[k]}")

@@ -18,10 +18,10 @@ from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.newton.system import NewtonSystem
 from karmarkar_sparse._ext.phase2.projective import line_search
-from karmarkar_sparse.classic.inputs import nonnegative_program
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import Matrix
 from karmarkar_sparse.linalg.newton.plan import LIGHT_REGULARISATION, plan_systems
+from karmarkar_sparse.problem import Problem, to_linear_program
 
 STEPS = ("line-search", "fixed")
 # The centre counts as feasible when each row sums to less than this share of its entries' sizes.
@@ -69,7 +69,7 @@ def projective_method(
     """
     if step not in STEPS:
         raise ValueError(f"step must be one of {STEPS}, not {step!r}")
-    lp = nonnegative_program(H, c)
+    lp = to_linear_program(Problem(c, H))
     _require_feasible_centre(lp.matrix)
     z, history = np.full(lp.matrix.cols, 1 / lp.matrix.cols), list[ProjectiveStep]()
     with closing(Team(1)) as team:

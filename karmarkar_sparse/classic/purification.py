@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse.classic.inputs import finite_vector, nonnegative_program
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import Solution
+from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.phase3.vertex import purify_primal
+from karmarkar_sparse.problem import Problem, to_linear_program
 from karmarkar_sparse.proof.check import measure_solution
 from karmarkar_sparse.status import Status
 
@@ -23,9 +24,9 @@ def purify(A: Any, b: ArrayLike, c: ArrayLike, x: ArrayLike) -> Floats:
 
     Raises ValueError if x is not feasible, or if the cost falls without end along one of the directions taken.
     """
-    lp = nonnegative_program(A, c)
+    lp = to_linear_program(Problem(c, A))
     m, n = lp.matrix.rows, lp.matrix.cols
-    rhs, point = finite_vector("b", b, m), finite_vector("x", x, n)
+    rhs, point = to_checked_vector("b", b, m), to_checked_vector("x", x, n)
     lp = replace(lp, lower=np.concatenate((lp.lower[:n], rhs)), upper=np.concatenate((lp.upper[:n], rhs)))
 
     def violation(x: Floats) -> float:

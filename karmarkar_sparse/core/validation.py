@@ -66,6 +66,15 @@ def to_vector(name: str, given: object, size: int) -> Floats:
     return values.flatten()
 
 
+def to_checked_vector(name: str, given: object, size: int, finite: bool = True) -> Floats:
+    """A new array of just that size. Bounds need not be `finite`, but nothing may be NaN."""
+    vector = to_vector(name, given, size)
+    if len(vector) != size:
+        raise ValueError(f"{name} has {len(vector)} entries, but needs {size}")
+    (require_finite if finite else require_no_nan)(name, vector)
+    return vector
+
+
 def to_matrix(name: str, given: Any, cols: int) -> sp.csc_array:
     """A new matrix with sorted indices, repeats summed and no stored zero. `[]` has no row and `cols` columns."""
     if sp.issparse(given):

@@ -20,14 +20,10 @@ class Entries(NamedTuple):
 
 
 def numbers(name: str, given: object, count: int, finite: bool) -> float | Floats:
-    """One number for all, or `count` of them. Bounds need not be `finite`, but nothing may be NaN."""
+    """One number for all, or `count` of them. A good float is passed on as it is, which keeps single edits quick."""
     if isinstance(given, float) and (math.isfinite(given) or not (finite or math.isnan(given))):
         return given
-    values = validation.to_vector(name, given, count)
-    if len(values) != count:
-        raise ValueError(f"{name} has {len(values)} entries, but needs {count}")
-    (validation.require_finite if finite else validation.require_no_nan)(name, values)
-    return values
+    return validation.to_checked_vector(name, given, count, finite)
 
 
 def new_lines(A: Any, length: int, are_rows: bool, *vectors: object) -> tuple[int, Entries]:

@@ -3,20 +3,19 @@
 from array import array
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import fields
 from typing import Any
 
 import scipy.sparse as sp
 
 from karmarkar_sparse.basis import Basis
-from karmarkar_sparse.core.log import Log, reporting
-from karmarkar_sparse.options import Options
-from karmarkar_sparse.pipeline.driver import HeadStart, solve_with
+from karmarkar_sparse.core.log import Log
+from karmarkar_sparse.options import TOLERANCE_RANGE
+from karmarkar_sparse.pipeline.driver import HeadStart
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
+from karmarkar_sparse.settings import OPTION_NAMES, Settings, describe_unknown
 from karmarkar_sparse.status import Status
 
-OPTION_NAMES = (*(field.name for field in fields(Options)), "verbose", "log")
 TEXT_OPTIONS = ("method", "linear_solver", "log")
 OPTION_WORDS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False, "none": None}
 # The relative violation up to which a point counts as feasible when a solve stops short of a verdict.
@@ -35,23 +34,19 @@ def run(
 
     The solve starts from `last_basis`, unless the options name a `warm_start` or ask for the interior-point method.
     """
-    settings = {name: _value(name, given) for name, given in options.items()}
-    if settings.get("method", "auto") in ("auto", "simplex") and settings.get("vertex", True):
-        settings.setdefault("warm_start", last_basis)
-    verbose, log = settings.pop("verbose", False), settings.pop("log", None)
-    callback, stop_requested = settings.get("callback"), False
+    given, stop_requested = {name: _value(name, value) for name, value in options.items()}, False
 
     def listen(step: object) -> bool:
         nonlocal stop_requested
         stop_requested |= bool(options["callback"](step))
         return stop_requested
 
-    if callable(callback):
-        settings["callback"] = listen
-    checked = Options(**settings)
-    with reporting(verbose, log, *logs, linear_solver=checked.linear_solver) as reporter:
-        result = solve_with(problem, checked, reporter, head_start=head_start)
-        reporter.finish(result)
+    if callable(given.get("callback")):
+        given["callback"] = listen
+    settings = Settings.of(given)
+    if last_basis is not None and settings.takes_last_basis:
+        settings = Settings.of({"warm_start": last_basis} | given)
+    result = settings.solve(problem, *logs, head_start=head_start)
     if result.status is Status.INTERRUPTED and not stop_requested:
         raise KeyboardInterrupt
     return result
@@ -60,7 +55,7 @@ def run(
 def _value(name: str, given: Any) -> Any:
     """Tools pass on options from command lines and files as text, and say "as many threads as suit" by 0."""
     if name not in OPTION_NAMES:
-        raise ValueError(f"unknown option {name!r}; the options are {', '.join(OPTION_NAMES)}")
+        raise ValueError(describe_unknown(name))
     if isinstance(given, str) and name not in TEXT_OPTIONS:
         given = _from_text(given)
     return None if name == "threads" and given == 0 else given
@@ -71,6 +66,20 @@ def _from_text(text: str) -> Any:
         number = float(text)
         return int(number) if number.is_integer() else number
     return OPTION_WORDS.get(text.strip().lower(), text)
+
+
+def nearest_tolerance(wanted: float) -> float:
+    """A tool's tolerances may lie outside the range that `solve` takes."""
+    return min(max(wanted, TOLERANCE_RANGE[0]), TOLERANCE_RANGE[1])
+
+
+def by_pivots_alone(result: Result) -> bool:
+    return result.stats.method == "simplex" or result.stats.warm_started
+
+
+def iteration_count(result: Result) -> int:
+    """The tools have one count, in which their simplex solvers put pivots."""
+    return result.stats.cleanup_pivots if by_pivots_alone(result) else result.iterations
 
 
 def has_feasible_point(result: Result) -> bool:

@@ -85,7 +85,7 @@ class Karmarkar(ConicSolver):
         status = STATUSES[solution.status]
         attributes = {
             settings.SOLVE_TIME: solution.stats.total_seconds,
-            settings.NUM_ITERS: solution.iterations,
+            settings.NUM_ITERS: bridge.iteration_count(solution),
             settings.EXTRA_STATS: solution,
         }
         if status in settings.SOLUTION_PRESENT:

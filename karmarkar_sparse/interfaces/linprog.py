@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.interfaces import bridge
 from karmarkar_sparse.interfaces.linprog_inputs import Arguments, to_vector
-from karmarkar_sparse.options import METHODS, Options
+from karmarkar_sparse.options import METHODS
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result, Step
+from karmarkar_sparse.settings import OPTION_NAMES, Settings
 from karmarkar_sparse.status import BasisStatus, Status
 
 if TYPE_CHECKING:
@@ -27,8 +28,6 @@ CONTINUOUS_METHODS = ("highs-ds", "highs-ipm", "interior-point", "revised simple
 OWN_METHODS = tuple(method for method in METHODS if method not in CONTINUOUS_METHODS)
 ALL_METHODS = (*OWN_METHODS, "highs", *CONTINUOUS_METHODS)
 TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
-# SciPy's tolerances may lie outside the range that `solve` takes.
-TOLERANCE_RANGE = 1e-15, 1e-3
 RENAMED = {"maxiter": "iteration_limit", "disp": "verbose", **dict.fromkeys(TOLERANCES, "tolerance")}
 CODES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
@@ -57,7 +56,7 @@ def linprog(
 
     Args:
         bounds: one (lower, upper) pair for all variables, or one for each. None is no bound.
-        method: one of `solve`'s, or any of SciPy's, all of which mean "auto".
+        method: "auto", "primal-dual" or "projective". SciPy's names all mean "auto", and so does "simplex".
         callback: called after each step with `nit` and `fun`, and once at the end with `complete` set.
             Only that last call has the point: before it, `x`, `slack` and `con` are NaN.
         options: `presolve`, `time_limit`, `maxiter`, `disp`, SciPy's tolerances, of which the tightest counts, and
@@ -104,7 +103,7 @@ def _settings(options: Mapping[str, Any]) -> dict[str, Any]:
     unknown = {}
     for given, value in options.items():
         name = RENAMED.get(given, given)
-        if name not in bridge.OPTION_NAMES or name == "callback":
+        if name not in OPTION_NAMES or name == "callback":
             unknown[given] = value
         elif value is not None:
             try:
@@ -120,11 +119,11 @@ def _settings(options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _validated(name: str, value: Any) -> Any:
     if name == "tolerance" and isinstance(value, Real) and float(value) > 0:
-        value = float(np.clip(float(value), *TOLERANCE_RANGE))
+        value = bridge.nearest_tolerance(float(value))
     if name == "iteration_limit" and isinstance(value, float) and value.is_integer():
         value = int(value)
     if name != "verbose":
-        Options(**{name: value})
+        Settings.of({name: value})
     elif value not in (True, False):
         raise ValueError(f"it must be True or False, not {value!r}")
     return value
@@ -147,7 +146,7 @@ def _to_scipy(given: Arguments, result: Result) -> "OptimizeResult":
     solved = result.status not in (Status.INFEASIBLE, Status.UNBOUNDED)
     sides = _sides(given, result) if solved else dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
     stats = result.stats
-    pivoted = stats.method == "simplex"  # SciPy's simplex methods count pivots as iterations
+    crossed_over = not bridge.by_pivots_alone(result)
     return _record(
         x=result.x if solved else None,
         fun=float(result.objective) if solved else None,
@@ -157,8 +156,8 @@ def _to_scipy(given: Arguments, result: Result) -> "OptimizeResult":
         status=code,
         success=code == 0,
         message=message.format(result.message),
-        nit=stats.cleanup_pivots if pivoted else result.iterations,
-        crossover_nit=0 if pivoted else stats.primal_moves + stats.dual_moves + stats.cleanup_pivots,
+        nit=bridge.iteration_count(result),
+        crossover_nit=stats.primal_moves + stats.dual_moves + stats.cleanup_pivots if crossed_over else 0,
     )
 
 

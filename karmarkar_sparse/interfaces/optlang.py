@@ -3,6 +3,7 @@
 optlang finds the five classes by their module, so they all stand here.
 """
 
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -12,7 +13,9 @@ from optlang import interface, symbolics
 
 from karmarkar_sparse import model as native
 from karmarkar_sparse.core.arrays import Floats
-from karmarkar_sparse.interfaces.bridge import ONLY_LINEAR, lower_bound, upper_bound
+from karmarkar_sparse.interfaces.bridge import ONLY_LINEAR, lower_bound, nearest_tolerance, upper_bound
+from karmarkar_sparse.io.reading import read
+from karmarkar_sparse.io.writing import write
 from karmarkar_sparse.options import DEFAULT_TOLERANCE
 from karmarkar_sparse.proof.examiner import VERTEX_ALLOWANCE
 from karmarkar_sparse.status import Status
@@ -26,7 +29,6 @@ STATUSES = {
     Status.NUMERICAL_ERROR: interface.NUMERIC,
 }
 TOLERANCES = ("feasibility", "optimality", "integrality")  # COBRApy sets all three; the last has no effect
-TOLERANCE_RANGE = 1e-15, 1e-3
 VALUE, DUAL = 0, 1
 
 
@@ -204,7 +206,7 @@ class Configuration(interface.MathematicalProgrammingConfiguration):
             "verbose": self.verbosity >= 2,
             "time_limit": self.timeout,
             "presolve": bool(self.presolve),
-            "tolerance": min(max(tolerance, TOLERANCE_RANGE[0]), TOLERANCE_RANGE[1]),
+            "tolerance": nearest_tolerance(tolerance),
         }
         return options | dict(self.options)
 
@@ -307,13 +309,30 @@ class Model(interface.Model):
         for variable in {variable for side in changes for variable, _ in side if variable.problem is self}:
             self.problem.set_column_bounds(variable._index, *_bounds(variable))
 
-    def _optimize(self) -> Any:
+    def _complete_problem(self) -> None:
+        """Give the native model the objective, which is all that it lacks of a linear program."""
         if self.is_integer:
             raise ValueError(f"{ONLY_LINEAR}, and this model has integer variables")
         objective, costs = self.objective, np.zeros(self.problem.shape[1])
         costs[[variable._index for variable in objective._terms]] = list(objective._terms.values())
         self.problem.set_costs(slice(None), costs)
         self.problem.maximize, self.problem.offset = objective.direction == "max", objective._constant
+
+    def to_lp(self) -> str:
+        """The model as the text of a CPLEX LP file."""
+        self._complete_problem()
+        problem, text = self.problem.problem, io.StringIO()
+        problem.col_names = [variable.name for variable in self._columns.items]
+        problem.row_names = [constraint.name for constraint in self._rows.items]
+        write(problem, text, "lp")
+        return text.getvalue()
+
+    @classmethod
+    def from_lp(cls, lp_form: str) -> "Model":
+        return cls(problem=native.Model(read(io.StringIO(lp_form), format="lp")))
+
+    def _optimize(self) -> Any:
+        self._complete_problem()
         options = self.configuration._solve_options()
         result = self.problem.solve(**options)
         self._columns.answers = result.x, result.reduced_costs

@@ -15,6 +15,7 @@ from karmarkar_sparse.interfaces import bridge
 from karmarkar_sparse.interfaces.restart import Keys, Restart
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
+from karmarkar_sparse.settings import OPTION_NAMES
 from karmarkar_sparse.status import Status
 
 # From version 4 a solve returns a record of statistics, where it used to set a status on the problem.
@@ -87,7 +88,7 @@ class Karmarkar(pulp.LpSolver):
 
 def _given(options: dict[str, Any]) -> dict[str, Any]:
     """To PuLP, None means that an option is not set. To `ks.solve` it may mean "no limit"."""
-    return {name: value for name, value in options.items() if value is not None or name in bridge.OPTION_NAMES}
+    return {name: value for name, value in options.items() if value is not None or name in OPTION_NAMES}
 
 
 def _name_and_value(option: str) -> tuple[str, str]:

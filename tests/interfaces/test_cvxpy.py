@@ -102,3 +102,16 @@ def test_the_basis_outlasts_an_infeasible_solve(tmp_path):
         problem.solve(solver=Karmarkar(log=tmp_path / "log"))
         assert problem.status == status
     assert (tmp_path / "log").read_text().count("Warm start") == 2
+
+
+@pytest.mark.parametrize("method", ["simplex", "primal-dual"])
+def test_the_count_of_iterations_is_that_of_the_method(method):
+    x = cp.Variable(2, nonneg=True)
+    problem = cp.Problem(cp.Minimize(2 * x[0] + 3 * x[1]), [x[0] + 2 * x[1] >= 4, 3 * x[0] + x[1] >= 6])
+    problem.solve(solver=Karmarkar(method=method, presolve=False))
+    result = problem.solver_stats.extra_stats
+    assert (
+        problem.solver_stats.num_iters
+        == (result.stats.cleanup_pivots if method == "simplex" else result.iterations)
+        > 0
+    )

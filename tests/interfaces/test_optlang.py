@@ -59,14 +59,24 @@ def test_a_copy_keeps_the_configuration(model, duplicate):
     assert optimum(twin) == 37 and model.configuration.timeout == 0
 
 
+def test_lp_text_holds_the_model_as_it_now_is(model):
+    model.variables.x.name, model.constraints.c.lb = "doors", 3
+    model.objective += ours.Variable("z", lb=-4, ub=2)
+    twin = ours.Model.from_lp(model.to_lp())
+    assert optimum(twin) == 39 and twin.objective.direction == "max"
+    assert dict(twin.primal_values) == pytest.approx({"doors": 2, "y": 6, "z": 2})
+    assert [(row.name, row.lb, row.ub) for row in twin.constraints] == [("a", None, 4), ("b", None, 12), ("c", 3, 18)]
+
+
 def test_what_is_not_linear_is_refused(model):
     x, y = model.variables
     for expression in (x * y, x**2, 2 * x * y, 3 * x**2 + y, 1 / x):
         with pytest.raises(ValueError, match="not linear"):
             ours.Objective(expression)
     x.type = "integer"
-    with pytest.raises(ValueError, match="integer variables"):
-        model.optimize()
+    for refusing in (model.optimize, model.to_lp):
+        with pytest.raises(ValueError, match="integer variables"):
+            refusing()
 
 
 def both(name):

@@ -19,7 +19,6 @@ SKIPPED = {
     "test_integer_constraint_dual": "integers",
     "test_integer_batch_duals": "integers",
     "test_implicitly_convert_milp_to_lp": "integers",
-    "test_clone_model_with_lp": "to_lp and from_lp are not offered",
 }
 LEFT_TO_EACH_SOLVER = "optlang gives it no body; test_optlang.py covers the subject"
 
