@@ -1,6 +1,7 @@
 """Our verdicts and HiGHS's against the exact ones: `python -m tests.exact.survey [COUNT [KIND ...]]` prints a table."""
 
 import math
+import os
 import sys
 from collections import Counter
 
@@ -54,7 +55,20 @@ def of_highs(problem, truth):
     return grade(status, objective, truth, rounding_of_zero(problem, highs.getSolution().col_value, truth))
 
 
+def swallow_banner():
+    """The first `Highs` of a process prints one from C, before it can be told to be silent."""
+    kept = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        highspy.Highs()
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def main(count=2000, *kinds):
+    swallow_banner()
     print("| Kind | Wrong | No verdict | HiGHS: wrong | HiGHS: no verdict | Only HiGHS is right |\n|---|" + "--:|" * 5)
     for kind in kinds or KINDS:
         own, peer, missed = Counter(), Counter(), 0
