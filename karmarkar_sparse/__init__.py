@@ -1,4 +1,4 @@
-"""A sparse linear-programming solver: Karmarkar's method in three phases."""
+"""A sparse linear-programming solver: Karmarkar's interior-point method, with crossover and the simplex method."""
 
 from karmarkar_sparse import classic
 from karmarkar_sparse.analysis.crossover import crossover

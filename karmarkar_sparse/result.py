@@ -9,7 +9,7 @@ from karmarkar_sparse.status import Status
 
 
 class Residuals(NamedTuple):
-    """Relative errors of the returned vectors on the user's data."""
+    """Relative errors of the returned vectors on the original data."""
 
     primal: float
     dual: float
@@ -17,7 +17,7 @@ class Residuals(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One step of Phase II. Objectives are the user's; residuals are those of the presolved, scaled problem."""
+    """One interior-point iteration. The objectives are in your units; the residuals are the scaled problem's."""
 
     iteration: int
     primal_objective: float
@@ -32,7 +32,10 @@ class Step(NamedTuple):
 
 @dataclass(slots=True)
 class Stats:
-    """Where the time went. Counts add up over every attempt that the solve made."""
+    """Where the time went. Counts add up over every attempt that the solve made.
+
+    `cleanup_pivots` are all the simplex pivots. The three kinds of moves are those of crossover.
+    """
 
     seconds: dict[str, float] = field(default_factory=dict)
     method: str | None = None
@@ -64,7 +67,11 @@ class Stats:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Result:
-    """The outcome of `solve`, in the user's own scale, sense and order.
+    """The outcome of `solve`, in the problem's own units, sense and order.
+
+    `row_duals` are the shadow prices: the objective's derivatives by the rows' active bounds, whether it is minimised
+    or maximised. `reduced_costs` are `c - A.T @ row_duals`. `ray` is the Farkas certificate of an infeasible problem,
+    or the improving direction of an unbounded one. `iterations` counts interior-point iterations, not pivots.
 
     Without an optimum the vectors hold the best point found, and `residuals` says how good it is. The objective of
     an infeasible problem is NaN, and that of an unbounded one is infinite.
@@ -93,6 +100,7 @@ class Result:
             "objective": f"{self.objective:.12g}",
             "residuals": ", ".join(f"{name} {error:.1e}" for name, error in self.residuals._asdict().items()),
             "iterations": f"{self.iterations}" + (f" ({self.stats.method})" if self.stats.method else ""),
+            **({"pivots": f"{self.stats.cleanup_pivots}"} if self.stats.cleanup_pivots else {}),
             "seconds": f"{self.stats.total_seconds:.3g}",
         }
         return "\n".join(f"{label:<11}{text}" for label, text in lines.items())

@@ -23,18 +23,18 @@ def solve(
     callback: Callback | None = None,
     log: Log | None = None,
 ) -> Result:
-    """Solve a linear program by Karmarkar's three phases.
+    """Solve a linear program by an interior-point method with crossover, or by the simplex method.
 
     Args:
-        method: the step of Phase II: "projective" or "primal-dual". "simplex" is the simplex method alone, which
-            takes no such steps. "auto" lets the simplex method try briefly, and goes on with primal-dual steps.
-        vertex: False stops after Phase II, with an interior optimum and no basis.
+        method: "primal-dual" is the usual interior-point (barrier) step, and "projective" is Karmarkar's own.
+            "simplex" is the simplex method alone. "auto" tries that briefly, and goes on with primal-dual steps.
+        vertex: False skips crossover, and gives an interior optimum with no basis.
         linear_solver: "native", "cholmod", "iterative" (conjugate gradients), or "auto" for the one predicted to win.
             "mumps" spreads the factor over the processes of `mpirun`, each of which must make this call.
         presolve: whether to reduce the problem first.
         tolerance: the relative accuracy to aim for.
         time_limit: seconds of wall-clock time, counted from this call.
-        iteration_limit: the most steps of Phase II.
+        iteration_limit: the most interior-point iterations. Simplex pivots do not count.
         threads: the most threads to use. By default one per processor, up to eight.
         warm_start: an earlier result or basis to pivot from. Rows and columns may have been added at the end.
         verbose: print a line for each stage and step.

@@ -4,7 +4,7 @@ from enum import IntEnum, StrEnum
 
 
 class Status(StrEnum):
-    """The first three are verdicts, given only after a check on the user's own data."""
+    """How a solve ended. The first three are verdicts, given only after a check on the original data."""
 
     OPTIMAL = "optimal"
     INFEASIBLE = "infeasible"

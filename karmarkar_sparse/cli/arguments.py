@@ -26,8 +26,8 @@ EXAMPLES = {
 }
 EXIT_STATUSES = """
 exit status:
-  0    a verdict: optimal, infeasible or unbounded
-  1    no verdict: a limit was reached, or the solve failed
+  0    optimal, infeasible or unbounded
+  1    a limit was reached, or the solve failed
   2    bad input
   130  Ctrl-C
 """
@@ -53,7 +53,7 @@ def flag(name: str) -> str:
 
 
 def build_parser() -> Parser:
-    about = "Solve sparse linear programs by Karmarkar's method."
+    about = "Solve sparse linear programs by Karmarkar's interior-point method with crossover, or the simplex method."
     parser = Parser("karmarkar", about, "".join(EXAMPLES.values()) + EXIT_STATUSES)
     parser.add_argument("--version", action="version", version=f"karmarkar {__version__}")
     parser.set_defaults(json=False, quiet=False)
@@ -75,17 +75,18 @@ def build_parser() -> Parser:
 def _add_solve_flags(command: Parser) -> None:
     command.usage = "%(prog)s FILE [options]"
     add = command.add_argument_group("solving").add_argument
-    add("--method", choices=METHODS, default="auto", help="the step of Phase II, or simplex (default: auto)")
-    add("--linear-solver", choices=LINEAR_SOLVERS, default="auto", help="the factorisation (default: auto)")
+    methods = "an interior-point step, or the simplex method (default: auto, which tries simplex, then primal-dual)"
+    add("--method", choices=METHODS, default="auto", help=methods)
+    add("--linear-solver", choices=LINEAR_SOLVERS, default="auto", help="for Newton systems (default: auto)")
     switch = argparse.BooleanOptionalAction
-    add("--vertex", action=switch, default=True, help="purify to a vertex, or stop at an interior optimum")
+    add("--vertex", action=switch, default=True, help="run crossover to a vertex, or stop at an interior optimum")
     add("--presolve", action=switch, default=True, help="reduce the problem first, or take it as it is")
     add("--tolerance", type=float, default=DEFAULT_TOLERANCE, metavar="T", help="accuracy (default: %(default)g)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long, reading not counted")
-    steps = "the most steps of Phase II (default: %(default)s)"
+    steps = "the most interior-point iterations (default: %(default)s)"
     add("--iteration-limit", type=int, default=DEFAULT_ITERATION_LIMIT, metavar="N", help=steps)
     add("--threads", type=int, metavar="N", help="the most threads (default: one per processor, up to 8)")
-    add("--warm-start", "--read-basis", metavar="FILE", help="pivot from the basis in this MPS basis file")
+    add("--warm-start", "--read-basis", metavar="FILE", help="start from the basis in this MPS basis file")
 
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object; the log goes to standard error")

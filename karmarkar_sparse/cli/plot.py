@@ -38,7 +38,7 @@ def draw(result: Result, name: str) -> "Figure":
     objective = f", objective {result.objective:.10g}" if np.isfinite(result.objective) else ""
     figure.suptitle(f"{printable(name)}: {result.status.replace('_', ' ')}{objective}", parse_math=False)
     if not result.history:
-        figure.text(0.5, 0.5, "The solve ended without a step of Phase II.", ha="center")
+        figure.text(0.5, 0.5, "The solve ended without an interior-point iteration.", ha="center")
         return figure
     errors, potential = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     steps = [step.iteration for step in result.history]
@@ -49,7 +49,7 @@ def draw(result: Result, name: str) -> "Figure":
     errors.set_ylabel("relative error")
     errors.legend()
     potential.plot(steps, [step.potential for step in result.history], marker="o", markersize=4, color="C4")
-    potential.set(xlabel=f"step of Phase II ({result.stats.method})", ylabel="potential")
+    potential.set(xlabel=f"interior-point iteration ({result.stats.method})", ylabel="potential")
     potential.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for axes in (errors, potential):
         axes.grid(alpha=0.3)

@@ -14,7 +14,7 @@ Logger: TypeAlias = logging.Logger | logging.LoggerAdapter[Any]
 Log: TypeAlias = str | os.PathLike[str] | TextIO | Logger
 
 HEADER = (
-    f"{'step':>4} {'primal objective':>17} {'dual objective':>17} {'primal':>8} {'dual':>8} {'gap':>8}"
+    f"{'step':>4} {'primal objective':>17} {'dual objective':>17} {'primal res':>10} {'dual res':>8} {'gap':>8}"
     f" {'potential':>11} {'length':>6} {'seconds':>8}"
 )
 
@@ -100,25 +100,25 @@ def _reporting(verbose: bool, logs: tuple[Log | None, ...], linear_solver: str) 
 def describe_stage(name: str, stats: Stats) -> str:
     """Empty for the stages that are over at once."""
     if name == "phase1":
-        return f"Phase I: embedding {stats.presolved_rows:,} rows and {stats.presolved_cols:,} columns"
+        return f"Phase I: self-dual embedding of {stats.presolved_rows:,} rows and {stats.presolved_cols:,} columns"
     if name == "simplex":
         return f"Simplex method: pivoting on {stats.presolved_rows:,} rows and {stats.presolved_cols:,} columns"
     if name == "phase2":
         return (
-            f"Phase II: {stats.method} steps on the {stats.linear_system},"
-            f" {stats.linear_solver} factor of {stats.factor_nonzeros:,} entries"
+            f"Phase II: {stats.method} interior-point steps on the {stats.linear_system},"
+            f" {stats.linear_solver} factor of {stats.factor_nonzeros:,} nonzeros"
         )
     return {
-        "warm_start": "Warm start: pivoting from the given basis",
+        "warm_start": "Warm start: simplex pivots from the given basis",
         "presolve": "Presolve",
-        "ordering": "Ordering the factor",
-        "phase3": "Phase III: purifying to a vertex",
-        "repair": "Refining the vertex in twice the precision",
+        "ordering": "Ordering the Cholesky factor",
+        "phase3": "Phase III: crossover to a vertex",
+        "repair": "Refining the vertex in double-double precision",
     }.get(name, "")
 
 
 def describe_step(step: Step) -> str:
     return (
-        f"{step.iteration:4d} {step.primal_objective:17.9e} {step.dual_objective:17.9e} {step.primal_residual:8.1e}"
+        f"{step.iteration:4d} {step.primal_objective:17.9e} {step.dual_objective:17.9e} {step.primal_residual:10.1e}"
         f" {step.dual_residual:8.1e} {step.gap:8.1e} {step.potential:11.4g} {step.step_length:6.3f} {step.seconds:8.2f}"
     )
