@@ -20,7 +20,8 @@ cdef extern from "core/pages.h" nogil:
 
 cdef enum:
     CACHE_LINE = 64
-    LARGE_BYTES = 1 << 16  # a smaller array is not worth two system calls and fresh pages
+    LARGE_BYTES = 1 << 16
+    MAPPED_BYTES = 1 << 20  # a smaller array is not worth two system calls and fresh pages
     SLAB_BYTES = 1 << 15
     SMALL_BYTES = 1 << 13
     HUGE_BYTES = 1 << 22
@@ -29,6 +30,10 @@ cdef enum:
 
 cdef enum Source:
     ZEROED_HEAP, UNSET_HEAP, PAGES
+
+# glibc maps each block that is larger than any it has freed, and returns the heap's top beyond twice that size. Every
+# stage of a middling solve would then fault its pages in anew. So one block is freed now, which costs no page.
+bytes(8 << 20)
 
 
 @cython.final
@@ -47,7 +52,7 @@ cdef class Arena:
 
     cdef void* take_mapped(self, offset_t count, size_t size) except NULL nogil:
         cdef size_t needed = (count + 1) * size
-        return allocate(self, needed, PAGES if needed >= LARGE_BYTES and not EXACT_ALLOCATIONS else ZEROED_HEAP)
+        return allocate(self, needed, PAGES if needed >= MAPPED_BYTES and not EXACT_ALLOCATIONS else ZEROED_HEAP)
 
     cdef void release(self) noexcept nogil:
         cdef Allocation* last
