@@ -65,28 +65,56 @@ cdef double long_product(const index_t* index, const double* value, offset_t spa
     return ((sums[0] + sums[2]) + (sums[4] + sums[6])) + ((sums[1] + sums[3]) + (sums[5] + sums[7]))
 
 
+cdef inline double line_product(const index_t* index, const double* value, offset_t length,
+                                const double* x) noexcept nogil:
+    cdef double even = -0.0, odd = -0.0  # adding to −0 changes no number, so the compiler may leave it out
+    cdef offset_t p = 0
+    if length >= 2 * SPAN_ENTRIES:
+        even = long_product(index, value, length // SPAN_ENTRIES, x)
+        p = length - length % SPAN_ENTRIES
+    while p + 2 <= length:
+        even += value[p] * x[index[p]]
+        odd += value[p + 1] * x[index[p + 1]]
+        p += 2
+    if p < length:
+        even += value[p] * x[index[p]]
+    return even + odd
+
+
+cdef inline index_t multiply_equals(const Columns* lines, index_t k, offset_t length, const double* x,
+                                    double* out) noexcept nogil:
+    """Line k, and those right after it that are as long. Returns the next line."""
+    cdef offset_t p = lines.start[k]
+    while k < lines.cols and lines.start[k + 1] == p + length:
+        out[k] = line_product(lines.row + p, lines.value + p, length, x)
+        p += length
+        k += 1
+    return k
+
+
 cdef void multiply_share(void* argument, int worker, int workers) noexcept nogil:
     cdef LineProduct* product = <LineProduct*>argument
-    cdef const offset_t* start = (<Lines>product.lines).start
-    cdef const index_t* index = (<Lines>product.lines).index
-    cdef const double* value = (<Lines>product.lines).value
+    cdef Columns lines = Columns(0, (<Lines>product.lines).share(worker + 1, workers), (<Lines>product.lines).start,
+                                 (<Lines>product.lines).index, (<Lines>product.lines).value)
     cdef const double* x = product.x
     cdef double* out = product.out
-    cdef index_t first = (<Lines>product.lines).share(worker, workers)
-    cdef index_t last = (<Lines>product.lines).share(worker + 1, workers), k
-    cdef offset_t p = start[first], end
-    cdef double even, odd
-    for k in range(first, last):
-        end = start[k + 1]
-        even = odd = 0
-        if end - p >= 2 * SPAN_ENTRIES:
-            even = long_product(index + p, value + p, (end - p) // SPAN_ENTRIES, x)
-            p = end - (end - p) % SPAN_ENTRIES
-        while p + 2 <= end:
-            even += value[p] * x[index[p]]
-            odd += value[p + 1] * x[index[p + 1]]
-            p += 2
-        if p < end:
-            even += value[p] * x[index[p]]
-            p += 1
-        out[k] = even + odd
+    cdef index_t k = (<Lines>product.lines).share(worker, workers)
+    cdef offset_t length
+    while k < lines.cols:
+        length = lines.start[k + 1] - lines.start[k]
+        # With a constant length the compiler writes the sum out in full.
+        if length == 1:
+            k = multiply_equals(&lines, k, 1, x, out)
+        elif length == 2:
+            k = multiply_equals(&lines, k, 2, x, out)
+        elif length == 3:
+            k = multiply_equals(&lines, k, 3, x, out)
+        elif length == 4:
+            k = multiply_equals(&lines, k, 4, x, out)
+        elif length == 5:
+            k = multiply_equals(&lines, k, 5, x, out)
+        elif length == 6:
+            k = multiply_equals(&lines, k, 6, x, out)
+        else:
+            out[k] = line_product(lines.row + lines.start[k], lines.value + lines.start[k], length, x)
+            k += 1
