@@ -50,13 +50,14 @@ class Run:
 
     def resume(self, stage: str) -> None:
         """Count the time from now on for this stage, without announcing it."""
-        self._lap()
-        self._stage = stage
+        now, seconds = perf_counter(), self.stats.seconds
+        seconds[self._stage] = seconds.get(self._stage, 0.0) + now - self._stage_began
+        self._stage, self._stage_began = stage, now
 
     def close(self) -> None:
         if self._team is not None:
             self._team.close()
-        self._lap()
+        self.resume(self._stage)
 
     def surviving_ctrl_c(self) -> "CtrlCShield":
         return CtrlCShield(self.watch)
@@ -88,8 +89,3 @@ class Run:
 
     def _is_watched(self) -> bool:
         return self.options.callback is not None or type(self._reporter) is not Reporter
-
-    def _lap(self) -> None:
-        now, seconds = perf_counter(), self.stats.seconds
-        seconds[self._stage] = seconds.get(self._stage, 0.0) + now - self._stage_began
-        self._stage_began = now

@@ -3,12 +3,13 @@
 import numpy as np
 
 cimport cython
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from karmarkar_sparse._ext.core.arena cimport take_floats, take_indices
+from karmarkar_sparse._ext.core.arrays cimport copy_of_floats, floats_of, new_codes
 from karmarkar_sparse._ext.core.growing cimport lay_out, put, take_lines
 from karmarkar_sparse._ext.core.sparse cimport columns_of
-from karmarkar_sparse._ext.core.vector cimport data, fill
+from karmarkar_sparse._ext.core.vector cimport fill
 from karmarkar_sparse._ext.linalg.lu.factor cimport singular_pivot
 
 
@@ -57,8 +58,8 @@ cdef class FactoredBasis:
 
     def statuses(self):
         """As BasisStatus values, or None if they do not describe a basis yet."""
-        codes = np.empty(self.total, np.int8)
-        cdef code_t[::1] code = codes
+        cdef code_t* code
+        codes = new_codes(self.total, &code)
         cdef index_t k, basics = 0
         for k in range(self.total):
             code[k] = self.status[k]
@@ -70,10 +71,10 @@ cdef class FactoredBasis:
         return codes if basics == self.m else None
 
     def x(self):
-        return copy_of(self.value, self.n)
+        return copy_of_floats(self.value, self.n)
 
     def y(self):
-        return copy_of(self.dual + self.n, self.m)
+        return copy_of_floats(self.dual + self.n, self.m)
 
     @property
     def factorisations(self):
@@ -159,13 +160,6 @@ cdef class FactoredBasis:
         return changed
 
 
-cdef object copy_of(const double* vector, index_t count):
-    copy = np.empty(count)
-    if count:
-        memcpy(data(copy), vector, count * sizeof(double))
-    return copy
-
-
 cdef int allocate(FactoredBasis b, lp) except -1:
     cdef index_t total = len(lp.lower)
     cdef Arena arena = Arena.__new__(Arena)
@@ -185,7 +179,8 @@ cdef int point_at(FactoredBasis b, lp) except -1:
     b.costs = len(lp.cost)
     if b.costs not in (b.n, b.total) or not len(lp.lower) == len(lp.upper) == b.total:
         raise ValueError("the costs or the bounds do not fit the matrix")
-    b.true_cost, b.true_lower, b.true_upper = data(lp.cost), data(lp.lower), data(lp.upper)
+    b.true_cost = floats_of(lp.cost, b.costs)
+    b.true_lower, b.true_upper = floats_of(lp.lower, b.total), floats_of(lp.upper, b.total)
     if shares_bounds:
         b.lower, b.upper = <double*>b.true_lower, <double*>b.true_upper
     return 0

@@ -4,15 +4,14 @@ Free columns belong in every basis, and an equality's logical in none. Other col
 which leaves the reduced costs as they were. A column takes a row that no earlier one has an entry in.
 """
 
-import numpy as np
-
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint8_t
+from libc.string cimport memset
 
 from karmarkar_sparse._ext.core.arena cimport Arena, take_indices
+from karmarkar_sparse._ext.core.arrays cimport floats_of, new_codes
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.types cimport BASIC, FREE, code_t, index_t, offset_t
-from karmarkar_sparse._ext.core.vector cimport data
 
 cdef double PIVOT_SHARE = 0.5  # of a column's largest entry: smaller pivots could multiply up along the triangle
 
@@ -25,16 +24,17 @@ cdef enum:
 def crash(lp):
     """Statuses to install. FREE stands for the bound nearer to zero."""
     cdef Columns a = columns_of(lp.matrix)
-    cdef const double* cost = data(lp.cost)
-    cdef const double* lower = data(lp.lower)
-    cdef const double* upper = data(lp.upper)
+    cdef const double* cost = floats_of(lp.cost, len(lp.cost))
+    cdef const double* lower = floats_of(lp.lower, a.cols + a.rows)
+    cdef const double* upper = floats_of(lp.upper, a.cols + a.rows)
     cdef Arena arena = Arena.__new__(Arena)
     cdef index_t* order = take_indices(arena, a.cols)
     cdef index_t* length = take_indices(arena, a.rows)
     cdef uint8_t* is_met = <uint8_t*>arena.take(a.rows, 1)
-    statuses = np.zeros(a.cols + a.rows, np.int8)
-    statuses[:a.cols] = FREE
-    cdef code_t[::1] status = statuses
+    cdef code_t* status
+    statuses = new_codes(a.cols + a.rows, &status)
+    memset(status, FREE, a.cols)
+    memset(status + a.cols, BASIC, a.rows)
     cdef index_t q, j, i
     cdef offset_t p
     with nogil:
