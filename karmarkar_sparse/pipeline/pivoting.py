@@ -1,9 +1,11 @@
 """The simplex method as an engine, on a presolved, scaled program: alone, or on trial ahead of the three phases."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, Options
+from karmarkar_sparse.pipeline.ahead import GroundworkAhead
 from karmarkar_sparse.pipeline.forms import Form
 from karmarkar_sparse.pipeline.three_phases import lay_groundwork
 from karmarkar_sparse.proof.claim import Claim, add_counts, claim_of_vertex
@@ -13,8 +15,16 @@ from karmarkar_sparse.simplex.pivots import Vertex, cold_start, optimise
 # Up to this size the simplex method nearly always ends before the three phases would.
 TINY_SIZE = 2500
 TINY_SHARES = Shares(granted=1, most=1, forecast=1)
-# Pivots break new bounds and grow dearer as they go, so a forecast must be far below the rival's work.
-TRIAL_SHARES = Shares(granted=0.02, most=0.3, forecast=1 / 32)
+# The other shares are fitted to the progress of both methods on some 200 public problems. Pivots break new bounds and
+# grow dearer as they go, the more so the larger the problem, so a forecast must be well below the rival's work.
+SMALL_SHARES = Shares(granted=0.02, most=0.7, forecast=0.6)
+# From this size on, the ordering repays a thread of its own, and takes longer than the granted share.
+LARGE_SIZE = 20_000
+LARGE_SHARES = Shares(granted=0.035, most=0.45, forecast=0.25)
+# A step that costs this much for each unit of size comes from fill, which the pivots may escape altogether. The gain
+# is then many times the share.
+DEAR_STEP = 200
+DEAR_SHARES = LARGE_SHARES._replace(granted=0.125)
 
 
 def simplex_claims(form: Form, run: Run) -> Iterator[Claim]:
@@ -27,18 +37,32 @@ def trial_claims(form: Form, run: Run) -> Iterator[Claim]:
     if _wants_steps(run.options):
         return
     run.begin("simplex")
-    lp, trial = form.lp, Trial(cold_start(form.lp, run.watch))
-    ended = trial.ends_within(phases_work(lp), TINY_SHARES if size_of(lp) <= TINY_SIZE else TRIAL_SHARES)
-    if not ended and lay_groundwork(form, run):
-        assert form.groundwork is not None
-        rival = phases_work(lp, form.groundwork[1].cost)
-        if trial.is_worthwhile(rival, TRIAL_SHARES):
-            run.begin("simplex")
-            ended = trial.ends_within(rival, TRIAL_SHARES)
+    size = size_of(form.lp)
+    shares = SMALL_SHARES if size < LARGE_SIZE else LARGE_SHARES
+    with nullcontext() if size < LARGE_SIZE else GroundworkAhead(form, run) as ahead:
+        trial = Trial(cold_start(form.lp, run.watch))
+        ended = trial.ends_within(phases_work(form.lp), TINY_SHARES if size <= TINY_SIZE else shares)
+        if ahead and not ended:
+            ahead.finish()
+    ended = ended or _ends_after_ordering(trial, shares, form, run)
     if ended and ((vertex := trial.vertex()).status.is_verdict or run.limit_reached()):
         yield _claim(vertex, run)
     else:
         add_counts(trial.counts(), run)
+
+
+def _ends_after_ordering(trial: Trial, shares: Shares, form: Form, run: Run) -> bool:
+    if not lay_groundwork(form, run):
+        return False
+    assert form.groundwork is not None
+    step_cost = form.groundwork[1].cost
+    rival = phases_work(form.lp, step_cost)
+    if step_cost > DEAR_STEP * size_of(form.lp):
+        shares = DEAR_SHARES
+    if not trial.is_worthwhile(rival, shares):
+        return False
+    run.begin("simplex")
+    return trial.ends_within(rival, shares)
 
 
 def _wants_steps(options: Options) -> bool:

@@ -12,13 +12,19 @@ from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.simplex.pivots import Counts, Vertex, vertex_of
 from karmarkar_sparse.status import Status
 
-# The three phases in the simplex method's unit of work, fitted to netlib and to relaxations from MIPLIB: once, for
-# each unit of `size_of`, and for each unit of a step's cost.
-FIXED_WORK, SIZE_WORK, STEP_WORK = 4e5, 300, 20
-# Headway is judged whenever the work has grown by this share.
-LEG_SHARE = 0.25
-# A guess at a pivot's work, until some have been made: once, and per row.
-PIVOT_WORK, ROW_WORK = 2000, 0.2
+# The three phases in the simplex method's unit of work, fitted to some 200 public problems: once, for each entry, row
+# and column, and for each unit of a step's cost.
+FIXED_WORK, ENTRY_WORK, ROW_WORK, COLUMN_WORK, STEP_WORK = 3e5, 280, 3500, 500, 10
+# For each unit of `size_of`. Dearer steps run at the speed of dense kernels, or by conjugate gradients.
+MOST_STEP_COST = 600
+# Headway is judged whenever the work has grown by this share, and by this share of the rival's.
+LEG_SHARE, LEAST_LEG = 0.35, 0.01
+# A guess at the work that mends a violation, until some pivots have been made.
+FIRST_PACE = 2000
+# Where pivots break about as many bounds as they mend, each counts for this much of a violation.
+LEAST_HEADWAY = 0.5
+# A run whose violations are still at their peak has at least this many times its past work ahead of it.
+STALLED_WORK = 1.5
 
 
 class Shares(NamedTuple):
@@ -36,7 +42,9 @@ def size_of(lp: LinearProgram) -> int:
 
 def phases_work(lp: LinearProgram, step_cost: float = 0.0) -> float:
     """What the three phases are likely to need. Without the cost of a step, it is for a very sparse factor."""
-    return FIXED_WORK + SIZE_WORK * size_of(lp) + STEP_WORK * step_cost
+    matrix = lp.matrix
+    sparse_work = FIXED_WORK + ENTRY_WORK * len(matrix.row) + ROW_WORK * matrix.rows + COLUMN_WORK * matrix.cols
+    return sparse_work + STEP_WORK * min(step_cost, MOST_STEP_COST * size_of(lp))
 
 
 class Trial:
@@ -47,7 +55,7 @@ class Trial:
         self._factorisations = self._basis.factorisations
         self._status: Status | None = None
         self._work = self._forecast = 0.0
-        self._pivots = self._violations = 0
+        self._pivots = self._violations = self._most_violations = 0
 
     def is_worthwhile(self, rival: float, shares: Shares) -> bool:
         if self._work < shares.granted * rival:
@@ -57,8 +65,8 @@ class Trial:
     def ends_within(self, rival: float, shares: Shares) -> bool:
         """Pivot on. False if it is given up; it may then go on against a dearer rival."""
         while self._status is None and self.is_worthwhile(rival, shares):
-            leg = max(LEG_SHARE * self._work, size_of(self._basis.lp))
-            self._run_leg(max(leg, shares.granted * rival / (1 + LEG_SHARE) - self._work))
+            leg = min(LEG_SHARE * self._work, shares.most * rival - self._work)
+            self._run_leg(max(leg, LEAST_LEG * rival, shares.granted * rival / (1 + LEG_SHARE) - self._work))
         return self._status is not None
 
     def counts(self) -> Counts:
@@ -73,18 +81,18 @@ class Trial:
     def _run_leg(self, work: float) -> None:
         simplex = self._simplex
         status = simplex.optimise(sys.maxsize, work)
+        self._work += simplex.work
         if simplex.is_paused:
             self._forecast_rest(simplex.violations())
         else:
             self._status = status
-        self._work += simplex.work
         self._pivots += simplex.pivots
 
     def _forecast_rest(self, violations: int) -> None:
-        """Each violation takes a pivot, unless the last leg has mended them faster."""
-        simplex = self._simplex
+        """At the last leg's pace, and more the less the violations have fallen from their peak."""
+        simplex, pace = self._simplex, float(FIRST_PACE)
         if simplex.pivots and self._pivots:  # the first pivot also pays for laying out the rows
-            per_violation = simplex.work / max(simplex.pivots, self._violations - violations)
-        else:
-            per_violation = PIVOT_WORK + ROW_WORK * self._basis.lp.matrix.rows
-        self._forecast, self._violations = per_violation * violations, violations
+            pace = simplex.work / max(LEAST_HEADWAY * simplex.pivots, self._violations - violations)
+        self._violations, self._most_violations = violations, max(violations, self._most_violations)
+        left = violations / max(self._most_violations, 1)
+        self._forecast = pace * violations + STALLED_WORK * self._work * left**2

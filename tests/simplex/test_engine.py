@@ -5,10 +5,13 @@ import pytest
 import scipy.sparse as sp
 
 import karmarkar_sparse as ks
+from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.pipeline import pivoting
+from karmarkar_sparse.simplex.budget import Shares, Trial
+from karmarkar_sparse.simplex.pivots import cold_start, optimise
 from tests import proofs
 from tests.analysis.problems import planted
-from tests.programs import as_problem
+from tests.programs import as_problem, program
 from tests.simplex.problems import arbitrary
 
 
@@ -88,3 +91,15 @@ def test_auto_gives_up_early_without_headway_and_leaves_the_three_phases_as_they
     assert np.array_equal(result.x, ks.solve(problem, method="primal-dual").x)
     needed = ks.solve(problem, method="simplex").stats.cleanup_pivots
     assert 0 < started[0].counts().cleanup_pivots < needed / 4
+
+
+def test_a_trial_whose_few_violations_never_fall_is_given_up_long_before_its_limit():
+    """Each pivot mends one row of the chain and breaks the next, so one violation is left throughout."""
+    size = 4000
+    entries = sp.eye_array(size) - sp.eye_array(size, k=-1)
+    lp = program(entries, np.ones(size), np.r_[np.zeros(size), 1, np.zeros(size - 1)], np.full(2 * size, np.inf))
+    whole = cold_start(lp, Watch())
+    optimise(whole)
+    trial = Trial(cold_start(lp, Watch()))
+    assert not trial.ends_within(whole.work / 2, Shares(granted=0.01, most=1, forecast=0.1))
+    assert 0 < trial.counts().cleanup_pivots < whole.pivots / 3

@@ -1,0 +1,95 @@
+"""The ordering on a second thread, beside the simplex method's trial."""
+
+import _thread
+import threading
+import time
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import karmarkar_sparse as ks
+from karmarkar_sparse.options import processors
+from karmarkar_sparse.pipeline import ahead
+
+pytestmark = pytest.mark.skipif(processors() < 2, reason="needs two processors")
+
+
+def banded(size=2500):
+    """A pivot for each row, and a factor without fill."""
+    rng = np.random.default_rng(0)
+    entries = sp.diags_array(list(rng.uniform(1, 2, (4, size))), offsets=range(4), shape=(size, size + 3))
+    side = entries @ rng.uniform(0, 1, size + 3)
+    return ks.Problem(rng.uniform(1, 2, size + 3), entries, side, side, 0, 1)
+
+
+def one_broken_row(size=5000):
+    rng = np.random.default_rng(0)
+    entries = sp.random_array((size // 10, size), density=0.01, rng=rng)
+    return ks.Problem(rng.uniform(1, 2, size), entries, np.r_[1, np.zeros(size // 10 - 1)], np.inf)
+
+
+@pytest.fixture
+def ordering(monkeypatch):
+    """Put a function of the watch ahead of the second thread's ordering. No thread may outlive the test."""
+    calls, plan_systems, before = [], ahead.plan_systems, threading.enumerate()
+
+    def install(first):
+        def plan(columns, rows, watch, *rest):
+            calls.append(threading.current_thread())
+            first(watch)
+            return plan_systems(columns, rows, watch, *rest)
+
+        monkeypatch.setattr(ahead, "plan_systems", plan)
+        return calls
+
+    yield install
+    assert threading.enumerate() == before
+
+
+def until_stopped(watch):
+    while not watch.should_stop():
+        time.sleep(0.001)
+
+
+def fail(*arguments):
+    raise RuntimeError("can't start new thread")
+
+
+def test_the_answer_and_the_log_do_not_depend_on_who_ordered(ordering, capsys):
+    calls, results, stages = ordering(lambda watch: None), [], []
+    for threads in (1, 2):
+        results.append(ks.solve(banded(), threads=threads, presolve=False, verbose=True))
+        stages.append([line[:8] for line in capsys.readouterr().out.splitlines()])
+        assert len(calls) == threads - 1
+    one, two = results
+    assert calls[0] is not threading.current_thread()
+    assert (two.stats.method, two.stats.cleanup_pivots) == ("primal-dual", one.stats.cleanup_pivots)
+    assert np.array_equal(one.x, two.x)
+    assert stages[0] == stages[1]
+
+
+def test_an_answer_by_pivots_stops_the_ordering(ordering):
+    calls = ordering(until_stopped)
+    result = ks.solve(one_broken_row(), threads=2, presolve=False)
+    assert (result.status, result.stats.method, len(calls)) == ("optimal", "simplex", 1)
+    assert "ordering" not in result.stats.seconds
+
+
+def test_the_time_limit_stops_the_ordering(ordering):
+    ordering(until_stopped)
+    assert ks.solve(banded(), threads=2, presolve=False, time_limit=0.2).status == "time_limit"
+
+
+def test_ctrl_c_stops_the_ordering(ordering):
+    ordering(lambda watch: (_thread.interrupt_main(), until_stopped(watch)))
+    assert ks.solve(banded(), threads=2, presolve=False).status == "interrupted"
+
+
+@pytest.mark.parametrize("failing", ["ordering", "start"])
+def test_the_caller_orders_if_the_second_thread_cannot(ordering, monkeypatch, failing):
+    ordering(fail)
+    if failing == "start":
+        monkeypatch.setattr(threading.Thread, "start", fail)
+    result = ks.solve(banded(), threads=2, presolve=False)
+    assert np.array_equal(result.x, ks.solve(banded(), method="primal-dual", presolve=False).x)
