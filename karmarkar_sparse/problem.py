@@ -232,6 +232,11 @@ def checked_copy(problem: Problem) -> Problem:
     return problem.copy()
 
 
+def stored_names(problem: Problem) -> tuple[list[str] | PackedNames | None, list[str] | PackedNames | None]:
+    """Of the rows and of the columns, without unpacking them."""
+    return problem._row_names, problem._col_names
+
+
 def _take_canonical(problem: Problem) -> LinearProgram:
     problem._check_sizes()
     matrix = validation.canonical_lines(problem._A)

@@ -10,12 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from karmarkar_sparse._ext.io.writer import Namespace
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.core.arrays import Codes, Floats
 from karmarkar_sparse.io import source
 from karmarkar_sparse.io.errors import FormatError
 from karmarkar_sparse.io.limits import ReadLimits
-from karmarkar_sparse.io.spelling import MPS_NAMES, Namespace, namespaces, title
+from karmarkar_sparse.io.spelling import MPS_NAMES, namespaces, title
 from karmarkar_sparse.io.target import write_lines
 from karmarkar_sparse.names import decode, quote
 from karmarkar_sparse.problem import Problem, checked_copy
@@ -67,10 +68,10 @@ def _basis_lines(basis: Basis, problem: Problem) -> Iterator[str]:
     rows, cols = namespaces(problem, MPS_NAMES)
     nonbasic_rows = iter(np.flatnonzero(basis.row_status != BasisStatus.BASIC).tolist())
     yield f"NAME          {title(problem)}".rstrip()
-    for name, status in zip(cols.names, basis.col_status.tolist(), strict=True):
+    for name, status in zip(cols, basis.col_status.tolist(), strict=True):
         if status == BasisStatus.BASIC:
             i = next(nonbasic_rows)
-            yield f" {'XU' if basis.row_status[i] == BasisStatus.AT_UPPER else 'XL'} {name:8}  {rows.names[i]}"
+            yield f" {'XU' if basis.row_status[i] == BasisStatus.AT_UPPER else 'XL'} {name:8}  {rows[i]}"
         elif status == BasisStatus.AT_UPPER:
             yield f" UL {name:8}  _dummy_"  # Clp skips the record if the unused field is empty
     yield "ENDATA"
@@ -81,8 +82,8 @@ class _Statuses:
 
     def __init__(self, noun: str, written: Namespace, own: list[str] | None, default: BasisStatus) -> None:
         self.noun = noun
-        self.numbers = {name: k for names in (own or [], written.names) for k, name in enumerate(names)}
-        self.status = np.full(len(written.names), default, np.int8)
+        self.numbers = {name: k for names in (own or [], written) for k, name in enumerate(names)}
+        self.status = np.full(len(written), default, np.int8)
         self.seen: set[int] = set()
 
     def knows(self, name: bytes) -> bool:

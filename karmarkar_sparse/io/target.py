@@ -3,8 +3,9 @@
 import io
 import os
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import partial
 from itertools import islice
 from typing import IO, Any
 
@@ -15,23 +16,30 @@ GZIP_LEVEL = 6  # the gzip command's own; Python's 9 is several times slower for
 
 
 def write_lines(lines: Iterable[str], file: File) -> None:
-    """Write UTF-8 with LF line ends. A file that came open is written as it is, and stays open."""
+    remaining = iter(lines)
+    with sending(file) as send:
+        while batch := list(islice(remaining, LINES_PER_WRITE)):
+            send("\n".join(batch) + "\n")
+
+
+@contextmanager
+def sending(file: File) -> Iterator[Callable[[str | bytes], None]]:
+    """A function that writes text, as UTF-8. A file that came open is written as it is, and stays open."""
     if isinstance(file, str | os.PathLike):
         path = os.fsdecode(file)
         with replacing(path) as raw, _compressing(raw, path) as packed:
-            _send(lines, packed)
+            yield partial(_send, packed)
     elif hasattr(file, "write"):
-        _send(lines, file)
+        yield partial(_send, file)
     else:
         raise TypeError(f"expected a path or an open file, not {type(file).__name__}")
 
 
-def _send(lines: Iterable[str], file: IO[Any]) -> None:
-    takes_text = isinstance(file, io.TextIOBase) or hasattr(file, "encoding")
-    remaining = iter(lines)
-    while batch := list(islice(remaining, LINES_PER_WRITE)):
-        text = "\n".join(batch) + "\n"
-        file.write(text if takes_text else text.encode())
+def _send(file: IO[Any], text: str | bytes) -> None:
+    if isinstance(file, io.TextIOBase) or hasattr(file, "encoding"):
+        file.write(text if isinstance(text, str) else text.decode())
+    else:
+        file.write(text.encode() if isinstance(text, str) else text)
 
 
 def _compressing(raw: IO[bytes], path: str) -> AbstractContextManager[Any]:

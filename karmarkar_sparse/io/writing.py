@@ -3,14 +3,15 @@
 import os
 import warnings
 
+import numpy as np
+
+from karmarkar_sparse._ext.io.writer import LpWriter, MpsWriter, Namespace
 from karmarkar_sparse.io.errors import FormatWarning
 from karmarkar_sparse.io.formats import stated_format
-from karmarkar_sparse.io.lp_writer import lp_lines
-from karmarkar_sparse.io.mps_writer import mps_lines
 from karmarkar_sparse.io.source import File, filename_of
-from karmarkar_sparse.io.spelling import LP_NAMES, MPS_NAMES, namespaces
-from karmarkar_sparse.io.target import write_lines
-from karmarkar_sparse.problem import Problem, checked_copy
+from karmarkar_sparse.io.spelling import LP_NAMES, MPS_NAMES, namespaces, title
+from karmarkar_sparse.io.target import sending
+from karmarkar_sparse.problem import Problem, checked_copy, to_linear_program
 
 
 def write(problem: Problem, path: File, format: str | None = None) -> None:
@@ -24,11 +25,21 @@ def write(problem: Problem, path: File, format: str | None = None) -> None:
     format = stated_format(format, filename_of(path))
     if format is None and isinstance(path, str | os.PathLike):
         raise ValueError(f"{filename_of(path)!r} ends in neither .mps nor .lp; pass format='mps' or format='lp'")
-    rules, lines = (LP_NAMES, lp_lines) if format == "lp" else (MPS_NAMES, mps_lines)
+    rules, writer = (LP_NAMES, LpWriter) if format == "lp" else (MPS_NAMES, MpsWriter)
     rows, cols = namespaces(problem, rules)
-    if changes := rows.changes + cols.changes:
-        old, new = changes[0]
-        others = f" (and {len(changes) - 1:,} more like it)" if len(changes) > 1 else ""
-        caveat = f"the name {old!r} is repeated or not allowed in this format, and is written as {new!r}{others}"
-        warnings.warn(caveat, FormatWarning, stacklevel=2)
-    write_lines(lines(problem, rows, cols), path)
+    if rows.changes or cols.changes:
+        warnings.warn(_renaming(problem, rows, cols), FormatWarning, stacklevel=2)
+    if writer is MpsWriter and len(crossed := np.flatnonzero(problem.row_lower > problem.row_upper)):
+        name = rows[crossed[0]]
+        raise ValueError(f"row {name!r} has its lower bound above its upper bound, which only the LP format can hold")
+    matrix = to_linear_program(problem).matrix
+    with sending(path) as send:
+        writer(problem, matrix, rows, cols, send).write(title(problem))
+
+
+def _renaming(problem: Problem, rows: Namespace, cols: Namespace) -> str:
+    given, written = (problem.row_names, rows) if rows.changes else (problem.col_names, cols)
+    assert given is not None  # the default names need no change
+    old, new, more = given[written.first_change], written[written.first_change], rows.changes + cols.changes - 1
+    others = f" (and {more:,} more like it)" if more else ""
+    return f"the name {old!r} is repeated or not allowed in this format, and is written as {new!r}{others}"

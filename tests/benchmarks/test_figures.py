@@ -53,7 +53,7 @@ def test_the_stages_alone_reach_a_vertex():
         ("busy", ["grid"], "| grid | optimal |"),
         ("memory", ["grid"], "| grid | optimal |"),
         ("growth", ["0.1", "0.4"], "| 0.1× to 0.4× |"),
-        ("reader", ["grid"], "| grid | 0.0 MB |"),
+        ("reader", ["grid"], "| grid | write LP | 0.0 MB |"),
         ("warm", ["netlib"], "| costs | 2 of 2 |"),
         ("edits", ["grid"], "| a cut | 1 | 0 |"),
         ("variability", ["grid"], "| grid | 0 |"),

@@ -1,5 +1,6 @@
 import io
 import os
+import signal
 import stat
 import string
 import warnings
@@ -200,3 +201,68 @@ def test_a_named_pipe_is_written_in_place(tmp_path):
     with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as end:
         ks.write(SMALL, path)
         assert_same(ks.read(end), SMALL)
+
+
+def written(problem, format):
+    file = io.StringIO()
+    ks.write(problem, file, format)
+    return file.getvalue()
+
+
+def test_each_number_is_the_shortest_that_reads_back():
+    rng = np.random.default_rng(0)
+    edges = np.concatenate((2.0 ** np.arange(-1074, 1024), [float(f"1e{power}") for power in range(-323, 309)]))
+    few_digits = [float(f"{rng.integers(10**size)}e{rng.integers(-25, 25)}") for size in [*range(1, 18)] * 500]
+    any_bits = rng.integers(0x7FF << 52, size=30_000, dtype=np.int64).view(float)
+    subnormal = np.arange(1, 500, dtype=np.int64).view(float)
+    ties = 2.0**50 + np.arange(100) / 4
+    sizes = np.concatenate((edges, np.nextafter(edges, 0), np.nextafter(edges, inf), few_digits, any_bits, subnormal))
+    costs = np.concatenate((sizes * rng.choice([-1, 1], len(sizes)), ties, [np.finfo(float).max]))
+    records = written(ks.Problem(costs, None), "mps").splitlines()[4:-2]
+    assert [record.split()[2] for record in records] == [repr(cost + 0.0).removesuffix(".0") for cost in costs.tolist()]
+
+
+def test_fields_and_lines_are_measured_in_letters():
+    names = [f"é{k}" for k in range(60)]
+    problem = ks.Problem(np.ones(60), np.ones((1, 60)), 1, 2, row_names=["变" * 80], col_names=names)
+    assert "\n    é0        obj       1\n" in written(problem, "mps")
+    lines = written(problem, "lp").splitlines()
+    assert 92 < len(lines[1]) <= max(map(len, lines)) <= 100
+    assert any(line.startswith(f" {'变' * 50}_upper: + 1 é0") for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("format", "given", "expected"),
+    [
+        ("mps", ["a b", "a_b", "$x", "", "Name", "'MARKER", "x[1]"], "a_b_2 a_b _$x _ _Name _'MARKER x[1]"),
+        ("mps", ["a", "a", "a_2", "a", "a\n", "a\xa0"], "a a_3 a_2 a_4 a_ a__2"),
+        ("lp", ["x[1]", "x(1)", "[x", "1a", "−x", "S.T.", "stop", "a<=b"], "x(1)_2 x(1) _(x _1a _−x _S.T. stop a__b"),
+        ("lp", ["a" * 255, "a" * 256, "a" + "é" * 200], f"{'a' * 255} {'a' * 242} a{'é' * 120}"),
+    ],
+)
+def test_only_the_names_that_must_change_do(format, given, expected):
+    changed = [pair for pair in zip(given, expected.split(), strict=True) if pair[0] != pair[1]]
+    with pytest.warns(ks.FormatWarning) as caught:
+        again = round_trip(ks.Problem(np.ones(len(given)), None, col_names=given), format)
+    assert again.col_names == expected.split()
+    assert str(caught[0].message).endswith(f"written as {changed[0][1]!r} (and {len(changed) - 1} more like it)")
+
+
+def test_names_from_a_file_are_mended_too():
+    problem = ks.read(io.BytesIO(b"min\n caf\xe9 + a\x7fb\nst\nend\n"))
+    with pytest.warns(ks.FormatWarning, match="written as 'a_b'$"):
+        assert round_trip(problem, "mps").col_names == ["café", "a_b"]
+
+
+@both_formats
+def test_text_goes_out_in_blocks_and_ctrl_c_stops_it(format):
+    class Interrupting(io.StringIO):
+        def write(self, text):
+            super().write(text)
+            signal.raise_signal(signal.SIGINT)
+
+    problem, file = ks.Problem(np.ones(200_000), None), Interrupting()
+    with pytest.raises(KeyboardInterrupt):
+        ks.write(problem, file, format)
+    whole = written(problem, format)
+    assert whole.startswith(file.getvalue()) and 0 < len(file.getvalue()) < len(whole) / 5
