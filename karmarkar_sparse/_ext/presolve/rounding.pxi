@@ -106,7 +106,7 @@ cdef double typical_size(const double* first, const double* second, index_t coun
     tally_exponents(first, count, tally, &least)
     if second != NULL:
         tally_exponents(second, count, tally, &least)
-    for exponent in range(least, DOUBLE_EXPONENTS):
+    for exponent in range(least, <uint64_t>DOUBLE_EXPONENTS):
         seen += tally[exponent]
         if seen > share * tally[0]:
             return ldexp(1, <int>exponent - 1023)

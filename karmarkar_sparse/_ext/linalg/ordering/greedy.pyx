@@ -144,6 +144,7 @@ def greedy_order(Graph graph not None, Watch watch not None, const index_t[::1] 
         return result
     cdef index_t[::1] order = result
     queue.order = &order[0]
+    memset(&quotient, 0, sizeof(quotient))  # a compiler cannot tell that only a large graph reads it
     allocate_queue(&queue, graph.size, NULL if stage is None else <index_t*>&stage[0], halo, arena)
     if large:
         allocate_quotient(&quotient, &queue, graph.arcs, arena)
