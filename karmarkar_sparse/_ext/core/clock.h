@@ -2,9 +2,13 @@
 #ifndef KS_CLOCK_H
 #define KS_CLOCK_H
 #ifdef _WIN32
-#define NOMINMAX
-#include <windows.h>
-static inline double ks_seconds(void) { return 1e-3 * (double)GetTickCount64(); }
+#include "win32.h"
+static inline double ks_seconds(void) {
+    LARGE_INTEGER ticks, per_second;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&per_second);
+    return (double)ticks.QuadPart / (double)per_second.QuadPart;
+}
 #else
 #include <time.h>
 static inline double ks_seconds(void) {

@@ -4,10 +4,7 @@
 #include <stdint.h>
 
 #ifdef _WIN32
-#ifndef NOMINMAX
-#define NOMINMAX
-#endif
-#include <windows.h>
+#include "win32.h"
 typedef HANDLE ks_thread;
 typedef struct { SRWLOCK lock; CONDITION_VARIABLE changed; } ks_bell;
 #define KS_THREAD_MAIN(name, argument) static DWORD WINAPI name(void* argument)

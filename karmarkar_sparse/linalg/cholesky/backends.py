@@ -37,7 +37,7 @@ def require_back_end(linear_solver: str) -> None:
 
 def cholmod_would_win(analysis: Analysis, signs: Codes, threads: int) -> bool:
     return (
-        INSTRUCTION_SETS == ("portable",)
+        "avx2" not in INSTRUCTION_SETS
         and threads == 1
         and analysis.flops > max(CHOLMOD_FLOPS, CHOLMOD_FLOPS_PER_NONZERO * analysis.nonzeros)
         and bool((signs > 0).all())  # it has no supernodal L·D·Lᵀ

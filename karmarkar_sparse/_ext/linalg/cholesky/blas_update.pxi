@@ -1,5 +1,8 @@
 # Large updates through SciPy's BLAS. It is up to three times as quick as the portable kernels, but slower than the AVX2
-# and AVX-512 ones, which need no pass of their own to scatter the product.
+# and AVX-512 ones, which need no pass of their own to scatter the product. The NEON kernels have not been timed, so
+# they too leave large updates to BLAS, which on Apple's processors has a matrix unit of its own.
+
+cdef tuple HELPED_BY_BLAS = ("portable", "neon")
 
 ctypedef void (*dgemm_t)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*, double*,
                          int*) noexcept nogil

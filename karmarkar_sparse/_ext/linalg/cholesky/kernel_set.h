@@ -12,11 +12,12 @@
 #include "solve_kernels.h"
 
 static const ks_kernels NAME(kernels) = {
-    NAME(factor_thin), NAME(update), NAME(factor_panel),
+    SET_NAME, NAME(factor_thin), NAME(update), NAME(factor_panel),
     {&NAME(solver_1), &NAME(solver_2), &NAME(solver_4), &NAME(solver_4)},
 };
 
 #undef NAME
+#undef SET_NAME
 #undef TARGET
 #undef LANES
 #undef TILE_VECTORS

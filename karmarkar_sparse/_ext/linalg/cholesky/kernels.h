@@ -1,4 +1,4 @@
-/* The numerical kernels in portable C, AVX2 and AVX-512, and the choice among them at run time. */
+/* The numerical kernels in portable C, AVX2, AVX-512 and NEON, and the choice among them at run time. */
 #ifndef KS_KERNELS_H
 #define KS_KERNELS_H
 #include <float.h>
@@ -33,6 +33,7 @@ typedef struct {
 
 #define KS_MOST_SIDES 4
 typedef struct {
+    const char* name;
     const uint32_t* (*factor_thin)(const ks_factor*, const ks_node*, const ks_node*, const uint32_t*, int64_t*);
     void (*update)(const ks_product*, double*);
     void (*factor_panel)(const ks_factor*, const ks_node*, double*, int64_t*);
@@ -103,10 +104,13 @@ static inline void ks_await_column(int64_t* solved, int32_t column) {
         for (int64_t turn = 0; ks_load(solved) > column; turn++) ks_relax(turn);
 }
 
-enum { KS_PORTABLE, KS_AVX2, KS_AVX512 };
+/* Each family of processors numbers its sets of kernels from the portable one up. */
+enum { KS_PORTABLE };
 
 #if (defined(__x86_64__) || defined(_M_X64)) && !defined(_M_ARM64EC)
 #include <immintrin.h>
+enum { KS_AVX2 = 1, KS_AVX512 };
+#define KS_VECTOR_SETS &kernels_avx2, &kernels_avx512
 
 #include "vector_avx512.h"
 #include "kernel_set.h"
@@ -140,9 +144,20 @@ static inline unsigned ks_flush_subnormals(int on) {
 }
 static inline void ks_restore_subnormals(unsigned mode) { _mm_setcsr(mode); }
 #else
-#define kernels_avx2 kernels_portable
-#define kernels_avx512 kernels_portable
+#ifdef __aarch64__
+#include <arm_neon.h>
+enum { KS_NEON = 1 };
+#define KS_VECTOR_SETS &kernels_neon
+
+#include "vector_neon.h"
+#include "kernel_set.h"
+
+static int ks_best_instructions(void) { return KS_NEON; }
+#else
+#define KS_VECTOR_SETS
 static int ks_best_instructions(void) { return KS_PORTABLE; }
+#endif
+
 static inline unsigned ks_flush_subnormals(int on) { return (unsigned)on; }
 static inline void ks_restore_subnormals(unsigned mode) { (void)mode; }
 #endif
@@ -151,7 +166,8 @@ static inline void ks_restore_subnormals(unsigned mode) { (void)mode; }
 #include "kernel_set.h"
 
 static const ks_kernels* ks_kernels_for(int instructions) {
-    return instructions == KS_AVX512 ? &kernels_avx512 : instructions == KS_AVX2 ? &kernels_avx2 : &kernels_portable;
+    static const ks_kernels* const sets[] = {&kernels_portable, KS_VECTOR_SETS};
+    return sets[instructions];
 }
 
 #undef INLINE

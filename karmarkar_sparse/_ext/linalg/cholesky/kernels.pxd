@@ -7,7 +7,6 @@ from karmarkar_sparse._ext.linalg.cholesky.symbolic cimport Node, Update
 cdef extern from "linalg/cholesky/kernels.h" nogil:
     enum:
         MOST_SIDES "KS_MOST_SIDES"
-        PORTABLE "KS_PORTABLE"
 
     ctypedef struct Numbers "ks_factor":
         const index_t* rows
@@ -37,6 +36,7 @@ cdef extern from "linalg/cholesky/kernels.h" nogil:
         void scatter(double*, offset_t, int, const index_t*, offset_t, offset_t, const double*) nogil
 
     ctypedef struct Kernels "ks_kernels":
+        const char* name
         const uint32_t* factor_thin(const Numbers*, const Node*, const Node*, const uint32_t*, offset_t*) nogil
         void update(const TileProduct*, double*) nogil
         void factor_panel(const Numbers*, const Node*, double*, offset_t*) nogil

@@ -13,7 +13,7 @@ from karmarkar_sparse._ext.core.arena cimport Arena, has_room, unset_floats, uns
 from karmarkar_sparse._ext.core.invariants cimport ensure
 from karmarkar_sparse._ext.linalg.cholesky.factor cimport SymmetricFactor, Slots
 from karmarkar_sparse._ext.linalg.cholesky.kernels cimport (
-    MOST_SIDES, PORTABLE, Kernels, Numbers, TileProduct, Solver, await_column, best_instructions, flush_subnormals,
+    MOST_SIDES, Kernels, Numbers, TileProduct, Solver, await_column, best_instructions, flush_subnormals,
     kernels_for, packed_size, prefetch_update, restore_subnormals,
 )
 from karmarkar_sparse._ext.core.team cimport Team, fetch_add, atomic_load, relax, atomic_store, task_t, wait_until
@@ -25,7 +25,7 @@ from karmarkar_sparse.core.blas_threads import before_blas
 
 include "blas_update.pxi"
 
-INSTRUCTION_SETS = ("portable", "avx2", "avx512")[:best_instructions() + 1]
+INSTRUCTION_SETS = tuple([kernels_for(number).name.decode() for number in range(best_instructions() + 1)])
 
 cdef struct PanelScratch:
     index_t* line  # entry (i, j) of the panel at hand is line[i] + j from its start
@@ -101,7 +101,9 @@ cdef class NativeFactor(SymmetricFactor):
         plan.size, plan.top = symbolic.size, symbolic.top
         plan.node_count, plan.group_count = symbolic.node_count, symbolic.group_count
         plan.workers = most_workers(symbolic, threads)
-        if (chosen == PORTABLE and symbolic.flops > BLAS_FACTOR_FLOPS) if blas is None else blas:
+        if blas is None:
+            blas = symbolic.flops > BLAS_FACTOR_FLOPS and INSTRUCTION_SETS[chosen] in HELPED_BY_BLAS
+        if blas:
             plan.dgemm = find_dgemm()
             before_blas()
         self.allocate_numbers(signs)

@@ -1,5 +1,6 @@
 /* The vector operations of vector_portable.h, in AVX2 with FMA. */
 #define NAME(name) name##_avx2
+#define SET_NAME "avx2"
 #define TARGET KS_TARGET("avx2,fma")
 #define LANES 4
 #define TILE_VECTORS 3

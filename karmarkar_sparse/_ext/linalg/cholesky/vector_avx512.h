@@ -1,5 +1,6 @@
 /* The vector operations of vector_portable.h, in AVX-512. */
 #define NAME(name) name##_avx512
+#define SET_NAME "avx512"
 #define TARGET KS_TARGET("avx512f,avx512vl,avx2,fma")
 #define LANES 8
 #define TILE_VECTORS 3

@@ -1,5 +1,6 @@
 /* The vector operations that the kernels are written in, in plain C for the compiler to vectorise. */
 #define NAME(name) name##_portable
+#define SET_NAME "portable"
 #define TARGET
 #define LANES 4
 #define TILE_VECTORS 1
