@@ -12,10 +12,10 @@ from libc.stdlib cimport abs
 from libc.string cimport memchr, memcpy, memset, strlen
 
 from karmarkar_sparse._ext.core.arena cimport Arena, unset_indices
+from karmarkar_sparse._ext.core.arrays cimport floats_of
 from karmarkar_sparse._ext.core.invariants cimport ensure
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
-from karmarkar_sparse._ext.core.vector cimport data
 from karmarkar_sparse._ext.io.tables cimport Buffer, NameTable
 from karmarkar_sparse._ext.io.text cimport Letters, Text, between, end_of, lower_case, no_text, to_bytes
 
@@ -45,11 +45,12 @@ cdef class Writer:
 
     def __init__(self, problem, matrix, Namespace rows not None, Namespace cols not None, send):
         """`problem` is a checked copy, and `matrix` its A."""
+        cdef index_t m = rows.count, n = cols.count
         tabulate_powers()
         self.problem, self.matrix, self.rows, self.cols, self.send = problem, matrix, rows, cols, send
-        self.A, self.cost, self.block = columns_of(matrix), data(problem.c), Buffer()
-        self.row_lower, self.row_upper = data(problem.row_lower), data(problem.row_upper)
-        self.col_lower, self.col_upper = data(problem.col_lower), data(problem.col_upper)
+        self.A, self.cost, self.block = columns_of(matrix), floats_of(problem.c, n), Buffer()
+        self.row_lower, self.row_upper = floats_of(problem.row_lower, m), floats_of(problem.row_upper, m)
+        self.col_lower, self.col_upper = floats_of(problem.col_lower, n), floats_of(problem.col_upper, n)
         self.offset, self.maximize = problem.offset, problem.maximize
 
     def write(self, str title not None):

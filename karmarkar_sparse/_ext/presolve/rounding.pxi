@@ -55,18 +55,24 @@ cdef inline Rounded rounded_sum(Rounded first, Rounded second, double widest_tie
     return Rounded(0 if fabs(total) <= min(error, widest_tie) else total, error)
 
 
+cdef inline RoundedInterval interval_of(Rounded lower, Rounded upper) noexcept nogil:
+    cdef RoundedInterval ends  # for a struct literal of structs, Cython writes a converter that nothing calls
+    ends.lower, ends.upper = lower, upper
+    return ends
+
+
 cdef inline RoundedInterval whole_line() noexcept nogil:
-    return RoundedInterval(Rounded(-INFINITY, 0), Rounded(INFINITY, 0))
+    return interval_of(Rounded(-INFINITY, 0), Rounded(INFINITY, 0))
 
 
 cdef inline RoundedInterval ends_times(RoundedInterval ends, double factor) noexcept nogil:
     cdef Rounded lower = rounded_times(ends.lower, factor), upper = rounded_times(ends.upper, factor)
-    return RoundedInterval(lower, upper) if factor > 0 else RoundedInterval(upper, lower)
+    return interval_of(lower, upper) if factor > 0 else interval_of(upper, lower)
 
 
 cdef inline RoundedInterval ends_over(RoundedInterval ends, double divisor) noexcept nogil:
     cdef Rounded lower = rounded_over(ends.lower, divisor), upper = rounded_over(ends.upper, divisor)
-    return RoundedInterval(lower, upper) if divisor > 0 else RoundedInterval(upper, lower)
+    return interval_of(lower, upper) if divisor > 0 else interval_of(upper, lower)
 
 
 cdef inline RoundedInterval ends_sum(RoundedInterval first, RoundedInterval second, double widest_tie) noexcept nogil:
@@ -75,7 +81,7 @@ cdef inline RoundedInterval ends_sum(RoundedInterval first, RoundedInterval seco
     # Two ends that were equal stay so, and in order, though only one of them was within its error of zero.
     if lower.value > upper.value or first.lower.value + second.lower.value == first.upper.value + second.upper.value:
         lower.value = upper.value = 0 if lower.value == 0 else upper.value
-    return RoundedInterval(lower, upper)
+    return interval_of(lower, upper)
 
 
 cdef inline double allowance(double error, double widest_tie) noexcept nogil:

@@ -82,7 +82,7 @@ cdef int substitute(WorkingLp w, index_t j, index_t position, code_t side, Round
     cdef Nonzero pivot = column.entries[position]
     cdef Variable* row = &w.variables[pivot.other]
     cdef Rounded rhs = rounded_bound(w, pivot.other, side)
-    cdef RoundedInterval held = ends_sum(RoundedInterval(rhs, rhs), ends_times(bounds, -pivot.value), bound_tie(w))
+    cdef RoundedInterval held = ends_sum(interval_of(rhs, rhs), ends_times(bounds, -pivot.value), bound_tie(w))
     change_entry(w, pivot.other, pivot.twin, 0)
     cdef UndoRecord* record = w.trail.push(undo_substitution, j, pivot.other)
     record.side = side

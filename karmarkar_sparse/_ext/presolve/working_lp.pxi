@@ -137,7 +137,7 @@ cdef inline Rounded rounded_bound(WorkingLp w, index_t k, code_t side) noexcept 
 
 
 cdef inline RoundedInterval rounded_bounds(WorkingLp w, index_t k) noexcept nogil:
-    return RoundedInterval(rounded_bound(w, k, AT_LOWER), rounded_bound(w, k, AT_UPPER))
+    return interval_of(rounded_bound(w, k, AT_LOWER), rounded_bound(w, k, AT_UPPER))
 
 
 cdef inline Rounded rounded_cost(WorkingLp w, index_t j) noexcept nogil:
@@ -290,7 +290,7 @@ cdef void move_into_bounds(WorkingLp w, index_t j, Rounded constant) noexcept no
     w.offset += column.cost * constant.value
     for p in range(column.length):
         i, term = column.entries[p].other, rounded_times(constant, -column.entries[p].value)
-        store_bounds(w, i, ends_sum(rounded_bounds(w, i), RoundedInterval(term, term), bound_tie(w)))
+        store_bounds(w, i, ends_sum(rounded_bounds(w, i), interval_of(term, term), bound_tie(w)))
 
 
 cdef inline void add_to_cost(WorkingLp w, index_t j, Rounded amount) noexcept nogil:
