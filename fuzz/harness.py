@@ -1,4 +1,4 @@
-"""The fuzz target: every input gives a sound result or a FormatError. Start it through run.py.
+"""The fuzz target: every input gives a FormatError, or a sound result that the writers keep. Start it by run.py.
 
 An input's first byte holds the choices below; the rest is the file.
 """
@@ -17,6 +17,7 @@ with atheris.instrument_imports(include=["karmarkar_sparse"]):
     from karmarkar_sparse.io.errors import FormatError, FormatWarning
     from karmarkar_sparse.io.limits import ReadLimits
     from karmarkar_sparse.io.reading import read
+    from karmarkar_sparse.io.spelling import LP_NAMES, MPS_NAMES, namespaces
     from karmarkar_sparse.io.writing import write
     from karmarkar_sparse.problem import Problem, to_linear_program
 
@@ -37,6 +38,8 @@ def check_round_trip(problem: Problem, format: str) -> None:
         assert np.array_equal(getattr(problem, name), getattr(again, name)), name
     for name in ("indptr", "indices", "data"):
         assert np.array_equal(getattr(problem.A, name), getattr(again.A, name)), name
+    written = namespaces(problem, LP_NAMES if format == "lp" else MPS_NAMES)
+    assert [again.row_names or [], again.col_names or []] == list(map(list, written))
 
 
 def test_one(data: bytes) -> None:

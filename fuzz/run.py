@@ -1,8 +1,8 @@
-"""Fuzz the MPS, LP and basis readers under AddressSanitizer, UBSan and bounds checks.
+"""Fuzz the MPS, LP and basis readers and writers under AddressSanitizer, UBSan and bounds checks.
 
     python fuzz/run.py --minutes 30
 
-Needs Linux, clang and `pip install atheris`. A copy of the readers is built in the work folder, which
+Needs Linux, clang and `pip install atheris`. A copy of them is built in the work folder, which
 also keeps the corpus between runs, and each input that fails. Give such a file to run it again.
 """
 
@@ -25,7 +25,7 @@ CHOICES = {".mps": (4, 12, 23), ".lp": (5, 13, 23), ".bas": (2, 10)}
 
 
 def build(tree: Path) -> None:
-    """Only the readers are compiled, so the package's own imports are left out."""
+    """Only the readers and writers are compiled, so the package's own imports are left out."""
     package = tree / PACKAGE.name
     shutil.copytree(PACKAGE, package, ignore=shutil.ignore_patterns("*.so", "__pycache__"), dirs_exist_ok=True)
     for name in ("setup.py", "pyproject.toml", "README.md"):
