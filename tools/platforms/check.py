@@ -4,6 +4,7 @@
     python tools/platforms/check.py kernels    test the vector kernels here, and the NEON ones under qemu-aarch64
 
 `headers` checks syntax and types, and makes no code. Any warning fails it.
+`kernels` needs Debian's qemu-user, gcc-aarch64-linux-gnu and libc6-dev-arm64-cross.
 """
 
 import argparse
@@ -27,6 +28,7 @@ HERE = Path(__file__).resolve().parent
 KERNELS = Path("karmarkar_sparse/_ext")
 GENERATED = Path("build/cython")
 ZIG = str(Path(ziglang.__file__).with_name("zig"))
+ARM_GCC = "aarch64-linux-gnu-gcc"
 
 WINDOWS = "x86_64-windows-gnu"
 TARGETS = (WINDOWS, "aarch64-macos", "x86_64-macos", "aarch64-linux-gnu")
@@ -122,13 +124,19 @@ def check_headers(scratch: Path) -> None:
 
 
 def check_kernels(scratch: Path) -> None:
-    arguments = ["-O1", "-I", KERNELS, HERE / "kernels_test.c", "-o", scratch / "test"]
+    compiled, program = scratch / "test.o", scratch / "test"
+    arguments = ["-O1", "-I", KERNELS, "-c", HERE / "kernels_test.c", "-o", compiled]
     output_of("cc", *arguments)
-    print("passed here:", *output_of(scratch / "test").split())
-    output_of(ZIG, "cc", "-target", "aarch64-linux-musl", "-ffp-contract=off", *arguments)
-    passed = output_of("qemu-aarch64", scratch / "test").split()
-    print("passed on AArch64:", *passed)
-    sys.exit("neon" not in passed)
+    output_of("cc", compiled, "-o", program)
+    print("passed here:", *output_of(program).split())
+    # Wheels for ARM are built by GCC on Linux, and by clang on macOS. Zig could link too, but would first build a libc.
+    for name, compiler in {"GCC": [ARM_GCC], "clang": [ZIG, "cc", "-target", "aarch64-linux-gnu"]}.items():
+        output_of(*compiler, *arguments)
+        output_of(ARM_GCC, "-static", compiled, "-o", program)
+        passed = output_of("qemu-aarch64", program).split()
+        print(f"passed on AArch64, built by {name}:", *passed)
+        if "neon" not in passed:
+            sys.exit("the NEON kernels were not chosen")
 
 
 if __name__ == "__main__":
