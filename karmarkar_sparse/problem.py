@@ -1,6 +1,7 @@
 """The user's linear program, and its passage to the form that the stages share."""
 
 import math
+import os
 from collections.abc import Iterable
 from typing import Any, cast
 
@@ -228,13 +229,19 @@ def to_linear_program(problem: Problem) -> LinearProgram:
 
 def checked_copy(problem: Problem) -> Problem:
     if not isinstance(problem, Problem):
-        raise TypeError(f"expected a Problem, not {type(problem).__name__}")
+        raise TypeError(f"expected a Problem, not {type(problem).__name__}{_how_to_get_one(problem)}")
     return problem.copy()
 
 
 def stored_names(problem: Problem) -> tuple[list[str] | PackedNames | None, list[str] | PackedNames | None]:
     """Of the rows and of the columns, without unpacking them."""
     return problem._row_names, problem._col_names
+
+
+def _how_to_get_one(given: object) -> str:
+    if isinstance(given, str | os.PathLike):
+        return ": ks.read makes one from a file"
+    return ": pass its .problem" if isinstance(getattr(given, "problem", None), Problem) else ""
 
 
 def _take_canonical(problem: Problem) -> LinearProgram:

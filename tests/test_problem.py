@@ -273,3 +273,10 @@ def test_the_one_bound_of_a_smaller_matrix_is_not_broadcast(use):
     problem.A = np.eye(2)
     with pytest.raises(ValueError, match="row_lower has 1 entries, but A has 2 rows"):
         use(problem)
+
+
+@pytest.mark.parametrize("call", [ks.solve, ks.Model, ks.iis])
+def test_what_holds_a_problem_is_refused_with_the_way_to_it(call, tmp_path):
+    for given, advice in (("plan.mps", "ks.read"), (tmp_path, "ks.read"), (ks.Model(), r"its \.problem"), (3, "int$")):
+        with pytest.raises(TypeError, match=advice):
+            call(given)

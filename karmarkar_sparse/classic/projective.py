@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ def projective_method(
     c: ArrayLike,
     step: str = "line-search",
     tolerance: float = 1e-10,
-    iteration_limit: int = 100_000,
+    iteration_limit: int | None = 100_000,
     callback: Callable[[Floats, Floats], object] | None = None,
 ) -> ProjectiveResult:
     """Minimise cᵀz over Hz = 0, Σz = 1, z ≥ 0, from the centre, until cᵀz is below `tolerance`.
@@ -69,12 +70,17 @@ def projective_method(
     """
     if step not in STEPS:
         raise ValueError(f"step must be one of {STEPS}, not {step!r}")
+    if not (isinstance(tolerance, Real) and tolerance >= 0):
+        raise ValueError(f"tolerance must be a number of at least 0, not {tolerance!r}")
+    if not (iteration_limit is None or isinstance(iteration_limit, Real)):
+        raise ValueError(f"iteration_limit must be a number or None, not {iteration_limit!r}")
+    most_steps = math.inf if iteration_limit is None else iteration_limit
     lp = to_linear_program(Problem(c, H))
     _require_feasible_centre(lp.matrix)
     z, history = np.full(lp.matrix.cols, 1 / lp.matrix.cols), list[ProjectiveStep]()
     with closing(Team(1)) as team:
         projector = _Projector(lp.matrix, team)
-        while lp.cost @ z >= tolerance and len(history) < iteration_limit:
+        while lp.cost @ z >= tolerance and len(history) < most_steps:
             projected, correction = projector.project(z, lp.cost)
             if callback is not None:
                 callback(z, projected)

@@ -34,7 +34,7 @@ def run(
 
     The solve starts from `last_basis`, unless the options name a `warm_start` or ask for the interior-point method.
     """
-    given, stop_requested = {name: _value(name, value) for name, value in options.items()}, False
+    given, stop_requested = {name: option_value(name, value) for name, value in options.items()}, False
 
     def listen(step: object) -> bool:
         nonlocal stop_requested
@@ -52,7 +52,7 @@ def run(
     return result
 
 
-def _value(name: str, given: Any) -> Any:
+def option_value(name: str, given: Any) -> Any:
     """Tools pass on options from command lines and files as text, and say "as many threads as suit" by 0."""
     if name not in OPTION_NAMES:
         raise ValueError(describe_unknown(name))

@@ -118,6 +118,7 @@ def _settings(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _validated(name: str, value: Any) -> Any:
+    value = bridge.option_value(name, value)
     if name == "tolerance" and isinstance(value, Real) and float(value) > 0:
         value = bridge.nearest_tolerance(float(value))
     if name == "iteration_limit" and isinstance(value, float) and value.is_integer():

@@ -100,6 +100,10 @@ def test_purification_ends_at_a_vertex_that_is_no_worse(seed):
     assert np.linalg.matrix_rank(A[:, vertex > 0]) == np.count_nonzero(vertex)
 
 
+def test_none_is_no_iteration_limit_as_in_solve():
+    assert classic.projective_method([[1, -1, 0]], [0, 0, 1], iteration_limit=None).converged
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
@@ -107,6 +111,9 @@ def test_purification_ends_at_a_vertex_that_is_no_worse(seed):
         (lambda: classic.to_karmarkar_form(PAPER[0], [1, 2, 3], [1, 1]), "b has 3"),
         (lambda: classic.projective_method([[1, 1]], [1, 0]), "centre"),
         (lambda: classic.projective_method([[1, -1]], [1, 0], "newton"), "step"),
+        (lambda: classic.projective_method([[1, -1]], [1, 0], tolerance=np.nan), "tolerance"),
+        (lambda: classic.projective_method([[1, -1]], [1, 0], tolerance="1e-6"), "tolerance"),
+        (lambda: classic.projective_method([[1, -1]], [1, 0], iteration_limit="9"), "iteration_limit"),
         (lambda: classic.purify([[1, 1]], [1], [1, 0], [1, 1]), "does not satisfy"),
         (lambda: classic.purify([[1, -1]], [0], [-1, 0], [1, 1]), "unbounded"),
     ],

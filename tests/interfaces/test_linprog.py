@@ -150,3 +150,10 @@ def test_importing_the_package_loads_nothing_optional():
     code = "import sys, karmarkar_sparse.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"scipy.optimize", "cvxpy", "pyomo", "pulp", "linopy", "matplotlib", "rich"} & set(loaded)
+
+
+@pytest.mark.filterwarnings("error")
+def test_options_may_be_text_as_in_every_interface():
+    options = {"presolve": "off", "maxiter": "1", "tol": "1e-30", "threads": 0}
+    found = ks.linprog([2, 3], [[-1, -2], [-3, -1]], [-4, -6], options=options)
+    assert (found.status, found.nit) == (1, 1)
