@@ -24,7 +24,7 @@ from karmarkar_sparse.status import BasisStatus
 
 # A face of fewer dimensions is always left to the LU, which then gets Phase II's memory.
 LARGE_FACE = 500
-# What shrinking a face costs, in steps: a dozen to thirty, and the moves that follow.
+# What shrinking a face costs, in steps.
 SHRINKING_STEPS = 20
 # The work of a step's own passes, in the LU's multiply-adds: for each variable and for each entry of the matrix.
 FACE_VARIABLE_WORK = 45

@@ -13,7 +13,7 @@ def scattered(rng, rows, cols, per_column):
     return sp.csc_array((rng.uniform(0.5, 2, cols * per_column), where), shape=(rows, cols))
 
 
-def large_primal_face(seed, rows=250, cols=4000):
+def large_primal_face(seed, rows=500, cols=4000):
     """Every point of Ax = b is optimal on four columns in five. Some are boxed, and a few free."""
     rng = np.random.default_rng(seed)
     entries, inside = scattered(rng, rows, cols, 12), rng.random(cols) < 0.8
@@ -23,7 +23,7 @@ def large_primal_face(seed, rows=250, cols=4000):
     return program(entries, entries.T @ rng.normal(size=rows) + ~inside, np.r_[lower, rhs], np.r_[upper, rhs])
 
 
-def large_dual_face(seed, rows=4000, cols=250, equalities=0.0):
+def large_dual_face(seed, rows=4000, cols=500, equalities=0.0):
     """Four rows in five are tight at the one optimum: from below, from above, or as this share of equalities."""
     rng = np.random.default_rng(seed)
     entries, tight, sign = scattered(rng, cols, rows, 12).T, rng.random(rows) < 0.8, rng.choice([-1, 1], rows)
@@ -33,6 +33,17 @@ def large_dual_face(seed, rows=4000, cols=250, equalities=0.0):
     lower, upper = np.where(equal | (sign > 0), rhs, -INF), np.where(equal | (sign < 0), rhs, INF)
     cost = entries.T @ (sign * tight * rng.uniform(0.1, 1, rows)) + (1 - side)
     return program(entries, cost, np.r_[np.zeros(cols), lower], np.r_[np.full(cols, 2), upper])
+
+
+def graph_matching(nodes):
+    """No costs, and a loose assignment whose entries are tied by many inequalities, so that most moves are blocked."""
+    rng, cols = np.random.default_rng(0), nodes * nodes
+    ones, identity = np.ones((1, nodes)), sp.eye_array(nodes)
+    where = np.repeat(np.arange(3 * cols), 3), rng.integers(0, cols, 9 * cols)
+    ties = sp.csr_array((np.tile([1.0, 1.0, -1.0], 3 * cols), where), shape=(3 * cols, cols))
+    entries = sp.vstack([sp.kron(identity, ones), sp.kron(ones, identity), ties])
+    lower = np.r_[np.zeros(cols), np.full(2 * nodes, 0.9), np.zeros(3 * cols)]
+    return program(entries, np.zeros(cols), lower, np.r_[np.ones(cols + 2 * nodes), np.full(3 * cols, INF)])
 
 
 def tied_transport(sinks, sources=4):

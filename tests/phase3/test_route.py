@@ -8,7 +8,7 @@ from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.status import Status
 from tests import proofs
-from tests.phase3.problems import large_dual_face, large_primal_face
+from tests.phase3.problems import graph_matching, large_dual_face, large_primal_face
 from tests.programs import as_problem
 from tests.simplex.problems import interior_point, solvable
 from tests.simplex.proofs import assert_proven
@@ -34,6 +34,13 @@ def test_the_factor_of_phase_two_retires_a_large_face(make, method):
     stats = solved(make(0), method=method).stats
     assert stats.face_moves > 2500
     assert on_the_lu(stats) < 100
+
+
+def test_the_steps_settle_on_a_degenerate_face(monkeypatch):
+    monkeypatch.setattr(route, "SHRINKING_STEPS", 1)
+    stats = solved(graph_matching(30)).stats
+    assert stats.face_moves > 800
+    assert stats.primal_moves + stats.cleanup_pivots < 30
 
 
 @pytest.mark.parametrize("make", LARGE_FACES)

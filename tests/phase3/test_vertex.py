@@ -71,23 +71,47 @@ def test_a_first_basis_whose_inverse_would_overflow_is_avoided(shape, transposed
     assert vertex.counts.cleanup_pivots == 0
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_large_face_is_crossed_in_groups_and_without_pivots(seed):
+def wide_face(seed, sloping=0, m=120, n=3000):
+    """The purifier before its primal moves. All columns are inside, though so many belong at their lower bounds."""
     rng = np.random.default_rng(seed)
-    m, n = 120, 3000
     entries = rng.normal(size=(m, n)) * (rng.random((m, n)) < 0.04)
-    x, y = rng.uniform(0, 0.02, n) + (rng.random(n) < 0.1), rng.normal(size=m)
-    lp = program(entries, entries.T @ y, np.r_[np.zeros(n), entries @ x], np.r_[np.full(n, 1.5), entries @ x])
+    x, y, z = rng.uniform(0, 0.02, n) + (rng.random(n) < 0.1), rng.normal(size=m), np.zeros(n)
+    z[np.argsort(-np.count_nonzero(entries, axis=0))[:sloping]] = 1e-3
+    x[z > 0] = 1.4
+    lp = program(entries, entries.T @ y + z, np.r_[np.zeros(n), entries @ x], np.r_[np.full(n, 1.5), entries @ x])
     point, basis = InteriorPoint(lp.variables(x), y, np.r_[1e9 * x, np.zeros(m)]), FactoredBasis(lp, Watch(), 1e-9)
     OptimalFace(basis, point)
     purifier = Purifier(Tableau(basis))
     purifier.choose_basis(point.basic_weight)
     purifier.move_duals()
+    return lp, basis, purifier
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_wide_face_is_crossed_in_one_joint_move_and_without_pivots(seed):
+    lp, basis, purifier = wide_face(seed)
     purifier.move_values()
+    assert purifier.joint_moves == purifier.primal_moves == 3000 - 120
+    assert basis.exchanges < purifier.joint_moves / 5
     vertex = optimise(Simplex(Tableau(basis)))
     assert_proven(lp, vertex)
-    assert (purifier.primal_moves, vertex.counts.cleanup_pivots) == (n - m, 0)
-    assert purifier.joint_moves > purifier.primal_moves / 2
+    assert vertex.counts.cleanup_pivots == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_sloping_edges_are_kept_out_of_a_joint_move(seed):
+    lp, basis, purifier = wide_face(seed, sloping=3)
+    purifier.move_values()
+    assert purifier.joint_moves <= purifier.primal_moves - 3
+    assert_proven(lp, optimise(Simplex(Tableau(basis))))
+
+
+def test_a_joint_move_that_gives_up_leaves_a_feasible_point():
+    lp, basis, purifier = wide_face(0)
+    assert not purifier.move_values(2e5)
+    assert basis.exchanges > 5
+    values = lp.variables(basis.x())
+    assert np.all((lp.lower - 1e-7 <= values) & (values <= lp.upper + 1e-7))
 
 
 def test_a_stopped_watch_ends_the_work():

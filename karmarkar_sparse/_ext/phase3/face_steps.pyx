@@ -3,7 +3,10 @@
 Each bound that the face leaves loose has a *room*: a value's distance to it on the primal side, and a reduced cost
 on the dual side. Its complement is zero all over the face. Here the complement becomes a *price*, a random multiple of
 1/room. That perturbs the costs, or the bounds, into a program over the face of which the point is feasible and well
-centred, and whose optimum is a single vertex. Mehrotra's steps solve it.
+centred, and whose optimum is a single vertex. Primal-dual steps with a corrector head for it.
+
+Any vertex will do, so the prices are free to change. After each step they are set so that every product of room and
+price is near 1 again. So no price shortens a step, and the point stays well centred however hard the face.
 
 The other variables are *rigid*: a tiny weight holds a value still, and a huge one a reduced cost. So the system keeps
 its pattern, and Phase II's ordering, analysis and storage serve. Nothing is kept unless its residual bears it out.
@@ -23,23 +26,28 @@ from karmarkar_sparse._ext.core.watch cimport check_watch
 from karmarkar_sparse._ext.phase3.face cimport primal_residual
 from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, column_product, random_share, rest_at
 
-cdef int MOST_STEPS = 30  # twice what a face usually takes
+cdef int MOST_STEPS = 50  # a face usually takes 15 to 35
 cdef double PRICE_SPREAD = 2  # of the logarithms of the first products; more takes more steps
+cdef double LEAST_PRODUCT = 0.5, MOST_PRODUCT = 2  # a wider range shortens the steps, and a narrower one never settles
+cdef double AIMED_PRODUCT = 0.02
+cdef double PRICE_FLOOR = 0.01  # of its last value, where the step would take a price below zero
 cdef double RIGIDITY = 1e-6  # a rigid variable's freedom, over that of a room that is closing
 cdef double UNBOUNDED_FREEDOM = 100  # that of a variable without bounds, over that of a room that stays open
-cdef double STEP_SHARE = 0.99  # of the way to the boundary
-cdef double MOST_CENTRING = 0.3
-# A room is closed below this share of its first size, and open while its price has fallen further than it has.
-cdef double CLOSED = 1e-5
-# The steps end at this mean product, or at the larger one if this share of the rooms at most is neither.
-cdef double LAST_PRODUCT = 1e-9, EARLY_PRODUCT = 1e-7, UNSETTLED_SHARE = 0.002
+cdef double STEP_SHARE = 0.95  # of the way to the boundary
+# The corrector hopes for a step that is so much longer, and holds back each room that would lose more than this share.
+# It asks for twice what is needed, since the rooms that block are those that yield least.
+cdef double HOPED_GAIN = 0.3, MOST_LOSS = 0.8, OVERCORRECTION = 2
+# A room is closing if a full step would take this share of it, and closed below this share of its first size.
+# Closing them sooner leaves a residual that, at a degenerate vertex, costs thousands of pivots.
+cdef double CLOSING = 0.3, CLOSED = 1e-5
+cdef double UNSETTLED_SHARE = 0.002  # the steps end when no more of the rooms are closing and not yet closed
 cdef double ALLOWED_DRIFT = 1e-5  # relative; as much as Phase II's own point may miss its face by
 
 
 cdef struct Loose:
     index_t variable
     double sign  # the room grows by this times the value, or the reduced cost
-    double first_room, room, price, room_change, price_change, target
+    double first_room, room, price, room_change, target
 
 
 @cython.final
@@ -51,7 +59,9 @@ cdef class FaceSteps:
     cdef bint is_primal
     cdef Loose* loose
     cdef offset_t count
-    cdef double typical_room, mean_product
+    cdef double typical_room
+    cdef double length  # of the longest step along the last direction, up to 1
+    cdef double shrinkage  # the mean of first room over room
     cdef double* moved  # by variable: how far the values, or the reduced costs, have come
     cdef double* change  # the same for one direction
     cdef object weight, f, g
@@ -68,17 +78,16 @@ cdef class FaceSteps:
     def shrink(self, factorisation):
         """Returns how many variables it retired. If none, the point is as it was. May raise `Stopped`."""
         cdef double* weight = data(self.weight)
-        cdef double centre
         cdef index_t retired
-        while self.count and self.steps < MOST_STEPS and not is_settled(self):
+        while self.count and not (self.steps and is_settled(self)):
+            if self.steps == MOST_STEPS or not self.shrinkage < INFINITY:
+                return 0
             with nogil:
                 set_weights(self, self.basis, weight)
             factorisation.reweigh(self.weight, self.basis.watch)
             check_watch(self.basis.watch)
-            self.find_direction(factorisation, 0, False)
-            with nogil:
-                centre = choose_centre(self)
-            self.find_direction(factorisation, centre, True)
+            self.find_direction(factorisation, False)
+            self.find_direction(factorisation, True)
             with nogil:
                 take_step(self)
             self.steps += 1
@@ -86,14 +95,14 @@ cdef class FaceSteps:
             retired = retire_values(self, self.basis) if self.is_primal else retire_duals(self, self.basis)
         return retired
 
-    cdef int find_direction(self, factorisation, double centre, bint correcting) except -1:
+    cdef int find_direction(self, factorisation, bint correcting) except -1:
         cdef double* f = data(self.f)
         cdef double* g = data(self.g)
         cdef const double[::1] dv, dy
         with nogil:
             if self.is_primal and not correcting:
                 primal_residual(self.basis, self.moved, g)
-            aim(self, self.basis, centre, correcting, f)
+            aim(self, self.basis, correcting, f)
         dv, dy = factorisation.solve(self.f, self.g)
         with nogil:
             read_direction(self, self.basis, data(dv), data(dy))
@@ -102,7 +111,7 @@ cdef class FaceSteps:
 
 cdef inline void add_loose(FaceSteps s, FactoredBasis b, index_t k, double sign, double room) noexcept nogil:
     if b.tolerance < room < INFINITY:
-        s.loose[s.count] = Loose(k, sign, room, room, exp(PRICE_SPREAD * (random_share(b) - 1.5)) / room, 0, 0, 0)
+        s.loose[s.count] = Loose(k, sign, room, room, exp(PRICE_SPREAD * (random_share(b) - 1.5)) / room, 0, 0)
         s.count += 1
 
 
@@ -123,24 +132,21 @@ cdef void list_loose_bounds(FaceSteps s, FactoredBasis b) noexcept nogil:
             add_loose(s, b, k, sign, sign * b.dual[k])
     for e in range(s.count):
         logs += log(s.loose[e].room)
-    s.typical_room, s.mean_product = exp(logs / max(s.count, 1)), 1
+    s.typical_room, s.shrinkage = exp(logs / max(s.count, 1)), 1
 
 
 cdef bint is_settled(FaceSteps s) noexcept nogil:
-    """Also if the numbers are no longer finite."""
-    cdef offset_t e, unsettled = 0
-    cdef double share
-    if not LAST_PRODUCT < s.mean_product < EARLY_PRODUCT:
-        return not EARLY_PRODUCT <= s.mean_product < INFINITY
+    """On a face of few dimensions only a few rooms ever close, so the unsettled must also be fewer than those."""
+    cdef offset_t e, closed = 0, unsettled = 0
     for e in range(s.count):
-        share = s.loose[e].room / s.loose[e].first_room
-        unsettled += CLOSED <= share < s.loose[e].price * s.loose[e].first_room
-    return unsettled <= UNSETTLED_SHARE * s.count
+        closed += is_closed(&s.loose[e])
+        unsettled += is_closing(&s.loose[e]) and not is_closed(&s.loose[e])
+    return unsettled <= min(UNSETTLED_SHARE * s.count, closed)
 
 
 cdef void set_weights(FaceSteps s, FactoredBasis b, double* weight) noexcept nogil:
     """A weight is a value's freedom to move, and a reduced cost's stiffness."""
-    cdef double square = s.typical_room * s.typical_room, rigid = 1 / (RIGIDITY * s.mean_product * square)
+    cdef double square = s.typical_room * s.typical_room, rigid = s.shrinkage * s.shrinkage / (RIGIDITY * square)
     cdef offset_t e
     cdef index_t k
     fill(weight, 0, b.total)
@@ -148,21 +154,25 @@ cdef void set_weights(FaceSteps s, FactoredBasis b, double* weight) noexcept nog
         weight[s.loose[e].variable] += s.loose[e].price / s.loose[e].room
     for k in range(b.total):
         if weight[k] == 0:
-            weight[k] = s.mean_product / (UNBOUNDED_FREEDOM * square) if s.is_primal and can_move(b, k) else rigid
+            weight[k] = 1 / (UNBOUNDED_FREEDOM * square) if s.is_primal and can_move(b, k) else rigid
         if s.is_primal:
             weight[k] = 1 / weight[k]
 
 
-cdef void aim(FaceSteps s, FactoredBasis b, double centre, bint correcting, double* f) noexcept nogil:
+cdef void aim(FaceSteps s, FactoredBasis b, bint correcting, double* f) noexcept nogil:
     """The f with which each product changes by its target. On the dual side it also undoes the rigid ones' drift."""
     cdef Loose* bound
     cdef offset_t e
     cdef index_t k
+    cdef double most_loss = MOST_LOSS / min(s.length + HOPED_GAIN, 1)
     for k in range(b.total):
         f[k] = 0 if s.is_primal else s.moved[k]
     for e in range(s.count):
         bound = &s.loose[e]
-        bound.target = centre - bound.room * bound.price - (bound.room_change * bound.price_change if correcting else 0)
+        if correcting:
+            bound.target += OVERCORRECTION * bound.price * max(-bound.room_change - most_loss * bound.room, 0)
+        else:
+            bound.target = AIMED_PRODUCT - bound.room * bound.price
         if s.is_primal:
             f[bound.variable] -= bound.sign * bound.target / bound.room
         else:
@@ -173,6 +183,7 @@ cdef void read_direction(FaceSteps s, FactoredBasis b, const double* dv, const d
     cdef Loose* bound
     cdef offset_t e
     cdef index_t k
+    cdef double fastest = STEP_SHARE
     for k in range(b.total):
         if s.is_primal:
             s.change[k] = dv[k] if can_move(b, k) else 0
@@ -181,43 +192,32 @@ cdef void read_direction(FaceSteps s, FactoredBasis b, const double* dv, const d
     for e in range(s.count):
         bound = &s.loose[e]
         bound.room_change = bound.sign * s.change[bound.variable]
-        bound.price_change = (bound.target - bound.price * bound.room_change) / bound.room
-
-
-cdef (double, double) step_lengths(FaceSteps s, double share) noexcept nogil:
-    """For the rooms and for the prices: this share of the way to the boundary, and at most 1."""
-    cdef double rooms = share, prices = share
-    cdef offset_t e
-    for e in range(s.count):
-        if -s.loose[e].room_change > rooms * s.loose[e].room:
-            rooms = -s.loose[e].room_change / s.loose[e].room
-        if -s.loose[e].price_change > prices * s.loose[e].price:
-            prices = -s.loose[e].price_change / s.loose[e].price
-    return share / rooms, share / prices
-
-
-cdef double choose_centre(FaceSteps s) noexcept nogil:
-    """By Mehrotra's cube."""
-    cdef double rooms, prices, left = 0
-    cdef offset_t e
-    rooms, prices = step_lengths(s, 1)
-    for e in range(s.count):
-        left += ((s.loose[e].room + rooms * s.loose[e].room_change)
-                 * (s.loose[e].price + prices * s.loose[e].price_change))
-    left /= s.count * s.mean_product
-    return min(left * left * left, MOST_CENTRING) * s.mean_product
+        if -bound.room_change > fastest * bound.room:
+            fastest = -bound.room_change / bound.room
+    s.length = STEP_SHARE / fastest
 
 
 cdef void take_step(FaceSteps s) noexcept nogil:
-    cdef double rooms, prices, products = 0
+    """The prices go all the way, and are then brought back near the reciprocals of the rooms."""
+    cdef double products = 0, shrinkage = 0, product
     cdef offset_t e
-    rooms, prices = step_lengths(s, STEP_SHARE)
-    add_multiple(s.moved, rooms, s.change, s.basis.total)
+    cdef Loose* bound
+    add_multiple(s.moved, s.length, s.change, s.basis.total)
     for e in range(s.count):
-        s.loose[e].room += rooms * s.loose[e].room_change
-        s.loose[e].price += prices * s.loose[e].price_change
-        products += s.loose[e].room * s.loose[e].price
-    s.mean_product = products / s.count
+        bound = &s.loose[e]
+        bound.price = max(bound.price + (bound.target - bound.price * bound.room_change) / bound.room,
+                          PRICE_FLOOR * bound.price)
+        bound.room += s.length * bound.room_change
+        products += bound.room * bound.price
+        shrinkage += bound.first_room / bound.room
+    s.shrinkage = shrinkage / s.count
+    for e in range(s.count):
+        product = s.loose[e].room * s.loose[e].price * (s.count / products)
+        s.loose[e].price = min(max(product, LEAST_PRODUCT), MOST_PRODUCT) / s.loose[e].room
+
+
+cdef inline bint is_closing(const Loose* bound) noexcept nogil:
+    return -bound.room_change > CLOSING * bound.room
 
 
 cdef inline bint is_closed(const Loose* bound) noexcept nogil:

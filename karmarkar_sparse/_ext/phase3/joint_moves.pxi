@@ -1,155 +1,242 @@
-# Primal moves in groups. On a large face most moves end on the variable's own bound, yet each costs a solve.
-# A group heads for its bounds together, along the sum of its columns. When a basic variable blocks it, one
-# member takes that place and the rest go on. So solves are spent on exchanges, not on variables.
+# Primal moves, all at once. On a wide face most moves end on the variable's own bound, yet each costs a solve.
+# Here the *members* near their bounds together, as value + share·offset with the share falling from 1 to 0. So `value`
+# holds where the basis would end, and only a basic variable that ends beyond a bound can block. The first to do so
+# gives its place to a member. Solves are then spent on exchanges, not on variables.
 #
-# From its host it needs `Purifier`, MOVE_PIVOT, `can_pivot`, `renew_if_worn`, `move_alone` and the order by length.
+# From its host it needs `Purifier`, MOVE_PIVOT, `can_pivot`, `renew_if_worn`, `column_length`, `gap_to_bound` and
+# `move_alone`.
 
-cdef enum:
-    FEWEST_IN_GROUP = 16
-    MOST_IN_GROUP = 1024
-cdef double LONG_SOLVE = 100  # entries; below this a move of its own is as cheap
-cdef double MOST_EXCHANGES = 0.35  # per move; above this a group saves too few solves to pay for its rows of B⁻¹
+# The search for a member reads about this many entries, and this many for each entry of the last solves.
+cdef double LEAST_SEARCH = 200, SEARCH_PER_ENTRY = 4
+cdef index_t FEWEST_SEARCHED_ROWS = 4  # no one row may use up the search
+cdef double SOUND_PIVOT = 0.1  # of the largest multiplier: the search goes on until it has one
+cdef offset_t MEMBER_WORK = 4  # of a look at a member, beside its entries
+cdef int MOST_LEVELLINGS = 4  # each can tilt other edges; a face that takes more is too wrong for a joint move
+cdef double EXCHANGES_PER_BLOCKER = 4  # that are to be expected, for each variable that would block at the outset
+cdef double SPARE_EXCHANGES = 100  # the budget is given out by the exchange, and for this many in advance
 
 
-cdef struct MoveGroup:
-    index_t count
-    index_t member[MOST_IN_GROUP]
+cdef struct JointMove:
+    double* offset  # by variable
+    GrowingLines rows  # the members in each row, and some that have become basic
+    Ranking blocking  # by variable: the squared share at which it blocks
 
 
-cdef bint purify_values(Purifier p, FactoredBasis b) except -1 nogil:
-    """False if a descent met no bound.
+cdef struct Entrant:
+    index_t variable
+    double pivot, merit
 
-    Unusually long columns go last, since one in the basis makes every later solve dense. The others go in turn:
-    neighbours in a model share rows, and so need far fewer exchanges than by weight.
-    """
-    cdef MoveGroup group
-    cdef index_t k, q, size, done = 0, count = 0
-    cdef const index_t* order = list_superbasics(p, b, &count)
+
+cdef int move_together(Purifier p, FactoredBasis b, const index_t* waiting, index_t count) except -1 nogil:
+    """It may leave some or all of them FREE."""
+    cdef index_t* members = unset_indices(p.arena, count)
+    memcpy(members, waiting, count * sizeof(index_t))
+    count = keep_level(p, b, members, count)
+    p.left_at_look = -1
+    return move_jointly(p, p.tableau, b, members, count) if count else 0
+
+
+cdef index_t keep_level(Purifier p, FactoredBasis b, index_t* members, index_t count) except -1 nogil:
+    """A joint move ignores the costs, so those on sloping edges go first, and alone. Returns how many may join."""
+    cdef double* y = unset_floats(p.arena, b.m)
+    cdef index_t q, k, kept
     cdef offset_t exchanges
-    cdef double exchange_share = 1
-    while done < count:
-        if p.is_too_dear(count - done):
-            return True
-        done += gather_group(p.tableau, b, order + done, count - done, &group)
-        size, exchanges = group.count, b.exchanges
-        p.primal_moves += size
-        if not p.descending and exchange_share < MOST_EXCHANGES and p.tableau.column.count > LONG_SOLVE:
-            while group.count > 1 and try_joint_move(p.tableau, b, &group):
-                pass
-            p.joint_moves += size - group.count
-        for q in range(group.count):
-            if move_alone(p, b, group.member[q]) == ENDLESS:
-                return False
-        exchange_share = (exchange_share + (b.exchanges - exchanges) / max(<double>size, 1)) / 2
-    for k in range(b.total):
-        if b.status[k] == FREE:  # a factorisation found it dependent
-            rest_at(b, k, nearer_side(b, k))
-    return True
+    for _ in range(MOST_LEVELLINGS):
+        solve_multipliers(p.tableau, b, y)
+        kept, exchanges = 0, b.exchanges
+        for q in range(count):
+            k = members[q]
+            if b.status[k] == FREE and can_join(b, k, y):
+                members[kept] = k
+                kept += 1
+            elif b.status[k] == FREE:
+                if p.is_too_dear(count - q):
+                    return 0
+                move_alone(p, b, k)
+        if b.exchanges == exchanges:
+            return kept
+        count = kept
+    return 0
 
 
-cdef index_t* list_superbasics(Purifier p, FactoredBasis b, index_t* count) except NULL nogil:
-    """In the order of their moves. One that stands at a bound needs none."""
+cdef void solve_multipliers(Tableau t, FactoredBasis b, double* y) noexcept nogil:
+    """Those of the basis, which differ from the point's if its face is slightly wrong."""
     cdef index_t k
-    for k in range(b.total - 1, -1, -1):
-        if b.status[k] == FREE and gap_to_bound(b, k) == 0:
-            rest_at(b, k, nearer_side(b, k))
-        elif b.status[k] == FREE:
-            b.candidates[count[0]] = k
-            count[0] += 1
-    cdef index_t* order = unset_indices(p.arena, count[0])
-    sort_by_length(b, b.candidates, count[0], True, order)
-    return order
-
-
-cdef index_t gather_group(Tableau t, FactoredBasis b, const index_t* waiting, index_t count,
-                          MoveGroup* group) noexcept nogil:
-    """Until summing their columns costs about as much as a solve. Returns how many it took."""
-    cdef offset_t entries = 0
-    cdef index_t q
-    group.count = 0
-    for q in range(min(count, MOST_IN_GROUP)):
-        if q >= FEWEST_IN_GROUP and entries >= t.column.count:
-            break
-        group.member[q] = waiting[q]
-        group.count += 1
-        entries += column_length(b, waiting[q])
-    return group.count
-
-
-cdef inline double gap_to_bound(FactoredBasis b, index_t k) noexcept nogil:
-    return (b.upper[k] if nearer_side(b, k) == AT_UPPER else b.lower[k]) - b.value[k]
-
-
-cdef bint solve_group(Tableau t, FactoredBasis b, const MoveGroup* group) noexcept nogil:
-    """`column` becomes the sum of the members' columns times their gaps. False if they had better go alone."""
-    cdef double slope = 0, size = 0, reach = 0, gap, term
-    cdef index_t q, k
-    for q in range(group.count):
-        k = group.member[q]
-        if b.status[k] != FREE or not fabs(gap_to_bound(b, k)) <= longest_move(b.value[k]):
-            return False
     t.right_side.count = 0
-    for q in range(group.count):
-        k = group.member[q]
-        gap = gap_to_bound(b, k)
-        add_column(t, k, gap)
-        slope += b.cost[k] * gap
-        reach += fabs(gap)
-    t.solve_sum(&t.column)
+    for k in range(b.costs):
+        if b.status[k] == BASIC and b.cost[k] != 0:
+            push(&t.right_side, k, b.cost[k])
+    b.factor.solve_transposed(t.lu, &t.right_side, &t.multipliers)
+    memset(y, 0, b.m * sizeof(double))
+    subtract_line(y, -1, &t.multipliers)
+
+
+cdef inline bint can_join(FactoredBasis b, index_t k, const double* y) noexcept nogil:
+    cdef double size, slope = reduced_cost(b, k, y, &size)
+    return fabs(slope) <= tolerance_at(b, size) and fabs(gap_to_bound(b, k)) <= longest_move(b.value[k])
+
+
+cdef int move_jointly(Purifier p, Tableau t, FactoredBasis b, const index_t* members, index_t count) except -1 nogil:
+    cdef JointMove move
+    cdef index_t q
+    list_members_by_row(p.arena, b, &move.rows, members, count)
+    set_out(p.arena, t, b, &move, members, count)
+    cdef double expected = min(EXCHANGES_PER_BLOCKER * count_blockers(t, b), count) + SPARE_EXCHANGES
+    cdef double before = work_so_far(p), turns = SPARE_EXCHANGES
+    cdef index_t first = best_item(&move.blocking)
+    try:
+        while first >= 0:
+            p.gave_up = work_so_far(p) - before > p.budget * min(turns / expected, 1)
+            if p.gave_up:
+                return 0
+            check_watch(b.watch)
+            unblock(p, t, b, &move, first)
+            first, turns = best_item(&move.blocking), turns + 1
+    finally:
+        if first >= 0:
+            halt_at(b, &move, first)
+    for q in range(count):
+        if b.status[members[q]] == FREE:
+            rest_at(b, members[q], nearer_side(b, members[q]))
+    p.primal_moves += count
+    p.joint_moves += count
+    p.other_work += pass_work(b)
+    return 0
+
+
+cdef index_t count_blockers(Tableau t, FactoredBasis b) noexcept nogil:
+    """Among the variables of `column`."""
+    cdef index_t q, count = 0
     for q in range(t.column.count):
-        term = b.cost[t.column.index[q]] * t.column.value[q]
-        slope -= term
-        size += fabs(term)
-    return slope <= b.tolerance * (reach + beyond_rounding(size))
+        count += bound_violation(b, t.column.index[q]) > b.slack[t.column.index[q]]
+    return count
 
 
-cdef bint try_joint_move(Tableau t, FactoredBasis b, MoveGroup* group) except -1 nogil:
-    """Shrinks the group, or renews the factors. False if the members that are left must go alone."""
-    cdef Breakpoint* block
-    cdef index_t q, entering
-    cdef double pivot = 0, step
-    check_watch(b.watch)
-    if not solve_group(t, b, group):
-        return False
-    block = first_breakpoint(t, list_primal_breakpoints(t, b, 1, least_pivot(), 1), 1)
-    if block == NULL:
-        subtract_line(b.value, 1, &t.column)
-        for q in range(group.count):
-            rest_at(b, group.member[q], nearer_side(b, group.member[q]))
-        group.count = 0
-        return True
-    solve_row(t, block.variable)
-    q = choose_member(t, b, group, &pivot)
-    if q < 0:
-        return False
-    entering = group.member[q]
-    b.factor.prepare_entry(t.lu, entering)
-    if not can_pivot(t, pivot):
-        return True
-    step = step_to(block)
-    subtract_line(b.value, step, &t.column)
-    group.count -= 1
-    group.member[q] = group.member[group.count]
-    b.value[entering] += step * gap_to_bound(b, entering)
-    for q in range(group.count):
-        b.value[group.member[q]] += step * gap_to_bound(b, group.member[q])
-    exchange(t, b, block.variable, side_reached(-block.pivot), entering, pivot)
-    renew_if_worn(t)
-    return True
+cdef int list_members_by_row(Arena arena, FactoredBasis b, GrowingLines* rows, const index_t* members,
+                             index_t count) except -1 nogil:
+    cdef index_t q, k
+    cdef offset_t p
+    take_lines(arena, rows, b.m, False)
+    for q in range(count):
+        k = members[q]
+        if k >= b.n:
+            rows.line[k - b.n].room += 1
+        else:
+            for p in range(b.matrix.start[k], b.matrix.start[k + 1]):
+                rows.line[b.matrix.row[p]].room += 1
+    lay_out(rows, b.m)
+    for q in range(count):
+        k = members[q]
+        if k >= b.n:
+            put_index(rows, k - b.n, k)
+        else:
+            for p in range(b.matrix.start[k], b.matrix.start[k + 1]):
+                put_index(rows, b.matrix.row[p], k)
+    return 0
 
 
-cdef index_t choose_member(Tableau t, FactoredBasis b, const MoveGroup* group, double* pivot) noexcept nogil:
-    """The member that does most to the variable of `multipliers`, or −1 if none has a pivot worth the name."""
-    cdef index_t q, k, best = -1
-    cdef double entry, effect, most = 0
+cdef int set_out(Arena arena, Tableau t, FactoredBasis b, JointMove* move, const index_t* members,
+                 index_t count) except -1 nogil:
+    cdef index_t q, k
+    move.offset = take_floats(arena, b.total)
+    take_ranking(arena, &move.blocking, b.total)
+    clear_ranking(&move.blocking, b.total)
+    t.right_side.count = 0
+    for q in range(count):
+        k = members[q]
+        move.offset[k] = -gap_to_bound(b, k)
+        b.value[k] -= move.offset[k]
+        add_column(t, k, -move.offset[k])
+    t.solve_sum(&t.column)
+    follow_column(t, b, move, 1, -1)
+    return 0
+
+
+cdef void halt_at(FactoredBasis b, const JointMove* move, index_t blocking) noexcept nogil:
+    """`value` becomes the point at which this variable blocks."""
+    cdef double excess = bound_violation(b, blocking), offset = fabs(move.offset[blocking])
+    add_multiple(b.value, excess / offset if excess < offset else 1, move.offset, b.total)
+
+
+cdef inline void rank(FactoredBasis b, JointMove* move, index_t k) noexcept nogil:
+    cdef double excess = bound_violation(b, k) - harris_share() * b.slack[k]
+    set_merit(move.blocking.key[0], k, excess, max(move.offset[k] * move.offset[k], excess * excess))
+
+
+cdef void follow_column(Tableau t, FactoredBasis b, JointMove* move, double step, double offset_step) noexcept nogil:
+    cdef index_t q, k
+    for q in range(t.column.count):
+        k = t.column.index[q]
+        b.value[k] -= step * t.column.value[q]
+        move.offset[k] -= offset_step * t.column.value[q]
+        rank(b, move, k)
+    touch_line(&move.blocking, &t.column)
+
+
+cdef int unblock(Purifier p, Tableau t, FactoredBasis b, JointMove* move, index_t k) except -1 nogil:
+    """Or renew the factors. If no member can take k's place, what it breaks is left to the clean-up."""
+    cdef bint is_below = b.value[k] < b.lower[k]
+    cdef double step, offset_step
+    cdef Entrant entrant = choose_member(p, t, b, move, k) if b.status[k] == BASIC else Entrant(-1, 0, 0)
+    if entrant.variable >= 0:
+        solve_column(t, entrant.variable)
+        p.other_work += ENTRY_WORK * t.column.count
+        if not can_pivot(t, entrant.pivot):
+            return 0
+        step = (b.value[k] - (b.lower[k] if is_below else b.upper[k])) / entrant.pivot
+        offset_step = move.offset[k] / entrant.pivot
+        follow_column(t, b, move, step, offset_step)
+        b.value[entrant.variable] += step
+        move.offset[entrant.variable] += offset_step
+        move.offset[k] = 0
+        exchange(t, b, k, AT_LOWER if is_below else AT_UPPER, entrant.variable, entrant.pivot)
+        rank(b, move, entrant.variable)
+        touch(&move.blocking, entrant.variable)
+    set_merit(move.blocking.key[0], k, 0, 1)
+    touch(&move.blocking, k)
+    return renew_if_worn(t)
+
+
+cdef Entrant choose_member(Purifier p, Tableau t, FactoredBasis b, JointMove* move, index_t k) noexcept nogil:
+    """One that does much, for its length, to take k beyond its bound. Long rows are only sampled."""
+    cdef Entrant best = Entrant(-1, 0, 0)
+    cdef double side = -1 if b.value[k] < b.lower[k] else 1, largest = 0, work = 0, enough
+    cdef index_t q
+    solve_row(t, k)
+    enough = LEAST_SEARCH + SEARCH_PER_ENTRY * (t.multipliers.count + t.column.count)
     for q in range(t.multipliers.count):
-        t.by_row[t.multipliers.index[q]] = t.multipliers.value[q]
-    for q in range(group.count):
-        k = group.member[q]
-        entry = column_product(b, k, t.by_row)
-        effect = fabs(entry * gap_to_bound(b, k))
-        if fabs(entry) >= MOVE_PIVOT and effect > most:
-            best, most, pivot[0] = q, effect, entry
+        t.by_row[t.multipliers.index[q]] = side * t.multipliers.value[q]
+        largest = max(largest, fabs(t.multipliers.value[q]))
+    for q in range(t.multipliers.count):
+        work += search_row(t, b, move, t.multipliers.index[q], SOUND_PIVOT * largest,
+                           (enough - work) / min(t.multipliers.count - q, FEWEST_SEARCHED_ROWS), &best)
     for q in range(t.multipliers.count):
         t.by_row[t.multipliers.index[q]] = 0
+    p.other_work += work + ENTRY_WORK * t.multipliers.count
+    best.pivot *= side
     return best
+
+
+cdef inline double search_row(Tableau t, FactoredBasis b, JointMove* move, index_t i, double sound, double enough,
+                              Entrant* best) noexcept nogil:
+    """By the multipliers in `by_row`. Returns its work, and drops the former members that it meets."""
+    cdef Line* line = &move.rows.line[i]
+    cdef index_t* listed = move.rows.index
+    cdef offset_t p, work = 0
+    cdef index_t k
+    cdef double entry, merit
+    for p in range(line.start, line.start + line.count):
+        if work >= enough and fabs(best.pivot) >= sound:
+            break
+        k = listed[p]
+        if b.status[k] != FREE:
+            listed[p] = listed[line.start]
+            line.start += 1
+            line.count -= 1
+            continue
+        entry = column_product(b, k, t.by_row)
+        work += column_length(b, k) + MEMBER_WORK
+        merit = entry * move.offset[k] / column_length(b, k)
+        if merit > best.merit and fabs(entry) >= MOVE_PIVOT:
+            best[0] = Entrant(k, entry, merit)
+    return work

@@ -1,11 +1,60 @@
-# Primal moves, one by one. From its host it needs `Purifier`, MOVE_PIVOT, `can_pivot` and `renew_if_worn`.
+# Primal moves, one by one.
+#
+# From its host it needs `Purifier`, MOVE_PIVOT, `can_pivot`, `renew_if_worn`, `move_together` and the order by length.
+
+# With this many variables to move for each row, few moves need end in an exchange, so they go together. On a narrower
+# face, moves one by one keep the solves sparser.
+cdef double WIDE = 8, FEWEST_JOINED = 200
 
 cdef enum:
     MOVED, RETRY, ENDLESS
 
 
+cdef bint purify_values(Purifier p, FactoredBasis b) except -1 nogil:
+    """False if a descent met no bound.
+
+    Unusually long columns go last, since one in the basis makes every later solve dense. The others go in turn:
+    neighbours in a model share rows, and so need far fewer exchanges than by weight.
+    """
+    cdef index_t k, q, count = 0
+    cdef const index_t* order = list_superbasics(p, b, &count)
+    if not p.descending and count > max(WIDE * <double>b.m, FEWEST_JOINED):
+        move_together(p, b, order, count)
+        if p.gave_up:
+            return True
+    for q in range(count):
+        if b.status[order[q]] == FREE:
+            if p.is_too_dear(count - q):
+                return True
+            if move_alone(p, b, order[q]) == ENDLESS:
+                return False
+    for k in range(b.total):
+        if b.status[k] == FREE:  # a factorisation found it dependent
+            rest_at(b, k, nearer_side(b, k))
+    return True
+
+
+cdef index_t* list_superbasics(Purifier p, FactoredBasis b, index_t* count) except NULL nogil:
+    """In the order of their moves. One that stands at a bound needs none."""
+    cdef index_t k
+    for k in range(b.total - 1, -1, -1):
+        if b.status[k] == FREE and gap_to_bound(b, k) == 0:
+            rest_at(b, k, nearer_side(b, k))
+        elif b.status[k] == FREE:
+            b.candidates[count[0]] = k
+            count[0] += 1
+    cdef index_t* order = unset_indices(p.arena, count[0])
+    sort_by_length(b, b.candidates, count[0], True, order)
+    return order
+
+
+cdef inline double gap_to_bound(FactoredBasis b, index_t k) noexcept nogil:
+    return (b.upper[k] if nearer_side(b, k) == AT_UPPER else b.lower[k]) - b.value[k]
+
+
 cdef int move_alone(Purifier p, FactoredBasis b, index_t k) except -1 nogil:
     cdef int outcome = RETRY
+    p.primal_moves += 1
     while outcome == RETRY and b.status[k] == FREE:
         outcome = try_primal_move(p, p.tableau, b, k)
         p.other_work += ENTRY_WORK * p.tableau.column.count

@@ -10,19 +10,23 @@ cimport cython
 from libc.math cimport INFINITY, copysign, fabs
 from libc.string cimport memcpy, memset
 
-from karmarkar_sparse._ext.core.arena cimport Arena, take_floats, unset_indices
+from karmarkar_sparse._ext.core.arena cimport Arena, take_floats, unset_floats, unset_indices
+from karmarkar_sparse._ext.core.growing cimport GrowingLines, Line, lay_out, put_index, take_lines
 from karmarkar_sparse._ext.core.packed cimport push
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, index_t, offset_t
-from karmarkar_sparse._ext.core.vector cimport data
+from karmarkar_sparse._ext.core.vector cimport add_multiple, data
 from karmarkar_sparse._ext.core.watch cimport check_watch
 from karmarkar_sparse._ext.phase3.face cimport EXPONENTS, exponent, longest_move, primal_residual
 from karmarkar_sparse._ext.phase3.matching cimport thin_candidates
 from karmarkar_sparse._ext.simplex.basis cimport (
-    FactoredBasis, beyond_rounding, column_product, has_no_bound, nearer_side, random_share, rest_at, side_reached,
-    sign_violation, tolerance_at,
+    FactoredBasis, beyond_rounding, bound_violation, column_product, has_no_bound, nearer_side, pass_work,
+    random_share, reduced_cost, rest_at, side_reached, sign_violation, tolerance_at,
+)
+from karmarkar_sparse._ext.simplex.ranking cimport (
+    Ranking, best_item, clear_ranking, set_merit, take_ranking, touch, touch_line,
 )
 from karmarkar_sparse._ext.simplex.ratio cimport (
-    PrimalMove, first_breakpoint, least_pivot, list_dual_breakpoints, list_primal_breakpoints, plan_move, step_to,
+    PrimalMove, first_breakpoint, harris_share, least_pivot, list_dual_breakpoints, plan_move, step_to,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
     Breakpoint, Tableau, add_column, can_trust, edge_cost, exchange, is_worn, move_dual, move_primal, solve_column,
@@ -46,12 +50,12 @@ cdef class Purifier:
     cdef Arena arena
     cdef bint descending  # no move may raise the objective
     cdef readonly offset_t primal_moves, dual_moves
-    cdef readonly offset_t joint_moves  # the primal moves that were made in groups
+    cdef readonly offset_t joint_moves  # the primal moves that were made together
     cdef readonly object ray  # by column, if a descent met no bound
     cdef double other_work  # than that of the solves
     cdef double budget, work_at_look, rate_at_look
     cdef index_t left_at_look
-    cdef offset_t factorisations_counted
+    cdef offset_t exchanges_at_look, factorisations_counted
     cdef bint gave_up
 
     def __cinit__(self, Tableau tableau not None):
@@ -98,14 +102,17 @@ cdef class Purifier:
         """Whether this many more moves would pass the budget, at the rate since the last look.
 
         A rate that falls is given time: the basic variables are gathering the others' values, and will block less.
+        Otherwise it will rise, the more so the more moves are exchanges, which fill the factors in.
         """
-        cdef double work = work_so_far(self), spent = work - self.work_at_look, rate = INFINITY
+        cdef double work = work_so_far(self), spent = work - self.work_at_look, rate = INFINITY, rise
         if self.left_at_look >= 0:
-            if spent < LOOK_SHARE * self.budget:
+            if spent < LOOK_SHARE * self.budget or left >= self.left_at_look:
                 return False
             rate = spent / (self.left_at_look - left)
-            self.gave_up = rate * left > self.budget * (PATIENCE if rate < FALLING * self.rate_at_look else 1)
+            rise = 1 + <double>(self.basis.exchanges - self.exchanges_at_look) / (self.left_at_look - left)
+            self.gave_up = rate * left * (1 / PATIENCE if rate < FALLING * self.rate_at_look else rise) > self.budget
         self.work_at_look, self.left_at_look, self.rate_at_look = work, left, rate
+        self.exchanges_at_look = self.basis.exchanges
         return self.gave_up
 
 
