@@ -28,7 +28,7 @@ def build(tree: Path) -> None:
     """Only the readers and writers are compiled, so the package's own imports are left out."""
     package = tree / PACKAGE.name
     shutil.copytree(PACKAGE, package, ignore=shutil.ignore_patterns("*.so", "__pycache__"), dirs_exist_ok=True)
-    for name in ("setup.py", "pyproject.toml", "README.md"):
+    for name in ("setup.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy2(HERE.parent / name, tree)
     (package / "__init__.py").write_text("")
     for kernel in package.rglob("*.pyx"):

@@ -74,10 +74,11 @@ def cgroup_room() -> Iterator[int]:
 
 def address_room() -> Iterator[int]:
     """What `ulimit -v` and `ulimit -d` leave."""
-    if sys.platform != "win32":
-        import resource
+    if sys.platform == "win32":
+        return
+    import resource
 
-        for kind, usage in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
-            limit = resource.getrlimit(kind)[0]
-            if limit != resource.RLIM_INFINITY:
-                yield limit - 1024 * read_table(control_groups.PROC / "self/status")[usage]
+    for kind, usage in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+        limit = resource.getrlimit(kind)[0]
+        if limit != resource.RLIM_INFINITY:
+            yield limit - 1024 * read_table(control_groups.PROC / "self/status")[usage]
