@@ -40,8 +40,8 @@ class _Kept(NamedTuple):
     def work(self) -> float:
         return self.system.work
 
-    def reweigh(self, weight: Floats, watch: Watch) -> None:
-        self.system.reweigh(weight, watch)
+    def reweigh(self, weight: Floats, slack: float, watch: Watch) -> None:
+        self.system.reweigh(weight, slack, watch)
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
         return self.system.solve(f, g)

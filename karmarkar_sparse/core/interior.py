@@ -25,8 +25,11 @@ class LastFactorisation(Protocol):
     def work(self) -> float:
         """Of `reweigh` and two solves, in the time of one sparse multiply-add."""
 
-    def reweigh(self, weight: Floats, watch: Watch) -> None:
-        """Factorise for another W, on the same analysis. No solve may follow if the watch has stopped."""
+    def reweigh(self, weight: Floats, slack: float, watch: Watch) -> None:
+        """Factorise for another W, on the same analysis. No solve may follow if the watch has stopped.
+
+        A system that needs a weight for the logicals of equalities takes `slack`.
+        """
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
         """The (dv, dy) with dv = W·(Mᵀdy − f) and M·dv = g. f and dv have n + m entries, g and dy m."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse._ext.linalg.newton.system import NewtonSystem
+from karmarkar_sparse._ext.linalg.newton.system import DualisedSystem, NewtonSystem
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.phase1.embedding import Embedding
 
@@ -25,7 +25,9 @@ class LastSystem:
     def work(self) -> float:
         return WORK_PER_COST * self.cost
 
-    def reweigh(self, weight: Floats, watch: Watch) -> None:
+    def reweigh(self, weight: Floats, slack: float, watch: Watch) -> None:
+        if isinstance(self.system, DualisedSystem):
+            self.system.equality_slack = slack
         self.system.set_diagonal(1 / weight.take(self.embedding.variable), self.team, watch)
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:

@@ -35,14 +35,14 @@ def large_dual_face(seed, rows=4000, cols=500, equalities=0.0):
     return program(entries, cost, np.r_[np.zeros(cols), lower], np.r_[np.full(cols, 2), upper])
 
 
-def graph_matching(nodes):
-    """No costs, and a loose assignment whose entries are tied by many inequalities, so that most moves are blocked."""
+def graph_matching(nodes, looseness):
+    """No costs, and an assignment whose entries are tied by many inequalities, so that most moves are blocked."""
     rng, cols = np.random.default_rng(0), nodes * nodes
     ones, identity = np.ones((1, nodes)), sp.eye_array(nodes)
     where = np.repeat(np.arange(3 * cols), 3), rng.integers(0, cols, 9 * cols)
     ties = sp.csr_array((np.tile([1.0, 1.0, -1.0], 3 * cols), where), shape=(3 * cols, cols))
     entries = sp.vstack([sp.kron(identity, ones), sp.kron(ones, identity), ties])
-    lower = np.r_[np.zeros(cols), np.full(2 * nodes, 0.9), np.zeros(3 * cols)]
+    lower = np.r_[np.zeros(cols), np.full(2 * nodes, 1 - looseness), np.zeros(3 * cols)]
     return program(entries, np.zeros(cols), lower, np.r_[np.ones(cols + 2 * nodes), np.full(3 * cols, INF)])
 
 

@@ -36,11 +36,21 @@ def test_the_factor_of_phase_two_retires_a_large_face(make, method):
     assert on_the_lu(stats) < 100
 
 
-def test_the_steps_settle_on_a_degenerate_face(monkeypatch):
+@pytest.mark.parametrize("looseness", [0.0, 0.1])
+def test_the_steps_settle_on_a_degenerate_face(looseness, monkeypatch):
     monkeypatch.setattr(route, "SHRINKING_STEPS", 1)
-    stats = solved(graph_matching(30)).stats
+    stats = solved(graph_matching(30, looseness)).stats
     assert stats.face_moves > 800
     assert stats.primal_moves + stats.cleanup_pivots < 30
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_dual_normal_equations_shrink_a_dual_face_with_equalities(seed, monkeypatch):
+    monkeypatch.setattr(route, "SHRINKING_STEPS", 1e-9)
+    stats = solved(large_dual_face(seed, rows=3000, cols=150, equalities=0.005)).stats
+    assert stats.linear_system == "dual normal equations"
+    assert stats.face_moves > 2000
+    assert on_the_lu(stats) < 100
 
 
 @pytest.mark.parametrize("make", LARGE_FACES)
@@ -63,11 +73,11 @@ def test_with_a_broken_factor_the_lu_does_the_work(make, entry, monkeypatch):
 def test_a_stop_amid_the_steps_is_heeded_at_once(make, monkeypatch):
     calls, reweigh = [], LastSystem.reweigh
 
-    def interrupting(system, weight, watch):
+    def interrupting(system, weight, slack, watch):
         calls.append(weight)
         if len(calls) == 3:
             watch.interrupt()
-        reweigh(system, weight, watch)
+        reweigh(system, weight, slack, watch)
 
     monkeypatch.setattr(LastSystem, "reweigh", interrupting)
     result = ks.solve(as_problem(make(0)), method="primal-dual", presolve=False, threads=1)

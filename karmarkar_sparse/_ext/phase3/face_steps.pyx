@@ -33,6 +33,9 @@ cdef double AIMED_PRODUCT = 0.02
 cdef double PRICE_FLOOR = 0.01  # of its last value, where the step would take a price below zero
 cdef double RIGIDITY = 1e-6  # a rigid variable's freedom, over that of a room that is closing
 cdef double UNBOUNDED_FREEDOM = 100  # that of a variable without bounds, over that of a room that stays open
+# An equality's weight, over that of a room that stays open: on the primal side, and on the dual side. Much less, and
+# the dual normal equations lose the open rooms in their rounding.
+cdef double EQUALITY_FREEDOM = 1e-7, EQUALITY_STIFFNESS = 1e-2
 cdef double STEP_SHARE = 0.95  # of the way to the boundary
 # The corrector hopes for a step that is so much longer, and holds back each room that would lose more than this share.
 # It asks for twice what is needed, since the rooms that block are those that yield least.
@@ -84,7 +87,7 @@ cdef class FaceSteps:
                 return 0
             with nogil:
                 set_weights(self, self.basis, weight)
-            factorisation.reweigh(self.weight, self.basis.watch)
+            factorisation.reweigh(self.weight, equality_weight(self), self.basis.watch)
             check_watch(self.basis.watch)
             self.find_direction(factorisation, False)
             self.find_direction(factorisation, True)
@@ -157,6 +160,11 @@ cdef void set_weights(FaceSteps s, FactoredBasis b, double* weight) noexcept nog
             weight[k] = 1 / (UNBOUNDED_FREEDOM * square) if s.is_primal and can_move(b, k) else rigid
         if s.is_primal:
             weight[k] = 1 / weight[k]
+
+
+cdef double equality_weight(FaceSteps s) noexcept:
+    cdef double square = s.typical_room * s.typical_room
+    return EQUALITY_FREEDOM * square if s.is_primal else EQUALITY_STIFFNESS / square
 
 
 cdef void aim(FaceSteps s, FactoredBasis b, bint correcting, double* f) noexcept nogil:

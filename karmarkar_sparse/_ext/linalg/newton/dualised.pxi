@@ -13,6 +13,7 @@ cdef double EQUALITY_SLACK = 1e-9
 
 
 cdef class DualisedSystem(NewtonSystem):
+    cdef public double equality_slack  # if set, the weight of each equality's slack
     cdef NewtonSystem inner
     cdef Lines columns
     cdef const index_t[::1] singles, others
@@ -52,7 +53,7 @@ cdef class DualisedSystem(NewtonSystem):
             stiffest = max(diagonal[j], stiffest)
         for i in range(self.row_count):
             if self.folded[i] == 0:
-                self.folded[i] = EQUALITY_SLACK / stiffest
+                self.folded[i] = self.equality_slack or EQUALITY_SLACK / stiffest
         return self.inner.factorise(self.folded, team, watch)
 
     cdef void solve(self, const Side* sides, int count, Team team) noexcept nogil:
