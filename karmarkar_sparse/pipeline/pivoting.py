@@ -20,11 +20,11 @@ TINY_SHARES = Shares(granted=1, most=1, forecast=1)
 SMALL_SHARES = Shares(granted=0.02, most=0.7, forecast=0.6)
 # From this size on, the ordering repays a thread of its own, and takes longer than the granted share.
 LARGE_SIZE = 20_000
-LARGE_SHARES = Shares(granted=0.035, most=0.45, forecast=0.25)
+LARGE_SHARES = Shares(granted=0.035, most=0.4, forecast=1 / 3)
 # A step that costs this much for each unit of size comes from fill, which the pivots may escape altogether. The gain
 # is then many times the share.
-DEAR_STEP = 200
-DEAR_SHARES = LARGE_SHARES._replace(granted=0.125)
+DEAR_STEP = 80
+DEAR_SHARES = Shares(granted=0.11, most=0.7, forecast=1 / 3)
 
 
 def simplex_claims(form: Form, run: Run) -> Iterator[Claim]:
