@@ -1,3 +1,4 @@
+from karmarkar_sparse._ext.core.arena cimport Arena
 from karmarkar_sparse._ext.core.team cimport Team
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 
@@ -8,6 +9,10 @@ cdef class Lines:
     cdef const offset_t* start
     cdef const index_t* index
     cdef const double* value
+    cdef void* packing  # NULL until `pack` has made one
+    cdef Arena arena
 
     cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil
+    cdef void weigh_excess(self, const double* x, const double* f, const double* weight, double* out,
+                           Team team) noexcept nogil
     cdef index_t share(self, int part, int parts) noexcept nogil

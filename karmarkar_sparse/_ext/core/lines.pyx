@@ -1,6 +1,11 @@
 """The columns of a matrix, or the rows given its transpose, for products inside compiled loops."""
 
 cimport cython
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from karmarkar_sparse._ext.core.arena cimport unset_floats
+from karmarkar_sparse._ext.core.sparse cimport Columns
 
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 
@@ -9,11 +14,16 @@ cdef offset_t PARALLEL_ENTRIES = 20000
 
 cdef enum:
     SPAN_ENTRIES = 8  # of a long line, which are taken together
+    WINDOW_WORK = 4096  # entries, and two for each line, in a run of lines whose results stay in the first cache
 
 cdef struct LineProduct:
     void* lines
     const double* x
+    const double* f
+    const double* weight
     double* out
+
+include "packing.pxi"
 
 
 @cython.final
@@ -23,9 +33,23 @@ cdef class Lines:
         self.matrix, self.count = matrix, lines.cols
         self.start, self.index, self.value = lines.start, lines.row, lines.value
 
+    def pack(self):
+        """Prepare for many products, before any thread takes one. Returns whether a packed copy serves them."""
+        if self.arena is None:
+            self.arena = Arena()
+            self.packing = new_packing(self, self.matrix.rows, self.arena)
+            if self.packing == NULL:
+                self.arena.release()
+        return self.packing != NULL
+
     cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil:
         """out[k] = line k · x."""
-        cdef LineProduct product = LineProduct(<void*>self, x, out)
+        self.weigh_excess(x, NULL, NULL, out, team)
+
+    cdef void weigh_excess(self, const double* x, const double* f, const double* weight, double* out,
+                           Team team) noexcept nogil:
+        """out[k] = weight[k]·(line k · x − f[k]). f may be NULL for zeros, and then weight for ones."""
+        cdef LineProduct product = LineProduct(<void*>self, x, f, weight, out)
         if team is None or self.start[self.count] < PARALLEL_ENTRIES:
             multiply_share(&product, 0, 1)
         else:
@@ -94,11 +118,40 @@ cdef inline index_t multiply_equals(const Columns* lines, index_t k, offset_t le
 
 cdef void multiply_share(void* argument, int worker, int workers) noexcept nogil:
     cdef LineProduct* product = <LineProduct*>argument
-    cdef Columns lines = Columns(0, (<Lines>product.lines).share(worker + 1, workers), (<Lines>product.lines).start,
-                                 (<Lines>product.lines).index, (<Lines>product.lines).value)
-    cdef const double* x = product.x
+    cdef const Packing* packing = <Packing*>(<Lines>product.lines).packing
+    cdef index_t first = (<Lines>product.lines).share(worker, workers)
+    cdef index_t last = (<Lines>product.lines).share(worker + 1, workers), end
+    cdef const Window* window
+    if packing == NULL:
+        while first < last:
+            end = first + min(last - first, <index_t>WINDOW_WORK // 2)
+            multiply_plain(<Lines>product.lines, first, end, product.x, product.out)
+            apply_weights(product, first, end)
+            first = end
+        return
+    window = packing.windows
+    while window.first < last:
+        if window.first >= first:
+            multiply_window(packing, window, (<Lines>product.lines).start, product.x, product.out)
+            apply_weights(product, window.first, window[1].first)
+        window += 1
+
+
+cdef void apply_weights(const LineProduct* product, index_t first, index_t end) noexcept nogil:
+    cdef const double* weight = product.weight
+    cdef const double* f = product.f
     cdef double* out = product.out
-    cdef index_t k = (<Lines>product.lines).share(worker, workers)
+    cdef offset_t k
+    if f != NULL:
+        for k in range(first, end):
+            out[k] = weight[k] * (out[k] - f[k])
+    elif weight != NULL:
+        for k in range(first, end):
+            out[k] *= weight[k]
+
+
+cdef void multiply_plain(Lines matrix, index_t k, index_t end, const double* x, double* out) noexcept nogil:
+    cdef Columns lines = Columns(0, end, matrix.start, matrix.index, matrix.value)
     cdef offset_t length
     while k < lines.cols:
         length = lines.start[k + 1] - lines.start[k]

@@ -9,6 +9,7 @@ from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.newton.iterative import IterativeSystem
 from karmarkar_sparse._ext.linalg.newton.system import DualisedSystem, NewtonSystem
+from karmarkar_sparse.core.shared_calls import map_shared
 from karmarkar_sparse.linalg.newton.guide import Guide, sweep_cost
 from karmarkar_sparse.linalg.newton.layouts import NONE_KEPT, Layout, all_layouts, where
 from karmarkar_sparse.linalg.newton.reduction import OrderedLayout, best_reduction
@@ -21,6 +22,8 @@ SAFE_REGULARISATION = 1e-12
 DEAR_SWEEPS = 3000
 # Dissection hardly ever makes a step cheaper than this share, so beyond it that waits for the change-over.
 BEST_DISSECTED_SHARE = 0.15
+# A smaller matrix stays in the cache, and the processor learns its loops, so packing it gains nothing.
+PACKED_ENTRIES = 12_000
 
 
 @dataclass(slots=True)
@@ -62,7 +65,16 @@ def plan_systems(
     columns: Lines, rows: Lines, watch: Watch, team: Team, linear_solver: str = "native"
 ) -> SystemPlan | None:
     """For the matrix with these columns and rows. None if the watch stopped."""
-    layouts = all_layouts(columns, rows)
+    plan = _cheapest_plan(columns, all_layouts(columns, rows), watch, team, linear_solver)
+    if plan is not None and len(columns.matrix.row) >= PACKED_ENTRIES:
+        dual_side = [plan.layout.columns, plan.layout.rows] if plan.layout.dualised else []
+        map_shared(Lines.pack, [columns, rows, *dual_side], watch, team)
+    return plan
+
+
+def _cheapest_plan(
+    columns: Lines, layouts: list[Layout], watch: Watch, team: Team, linear_solver: str
+) -> SystemPlan | None:
     if linear_solver != "iterative":
         try:
             return _plan_with_factor(columns, layouts, watch, team, linear_solver == "auto")

@@ -162,10 +162,8 @@ cdef class IterativeSystem(NewtonSystem):
 
     cdef double multiply(self, Team team) noexcept nogil:
         """Fill in `column_step` and `image`. Returns row_step · image."""
-        cdef index_t i, j
-        self.columns.multiply(self.row_step, self.column_step, team)
-        for j in range(self.col_count):
-            self.column_step[j] *= self.weight[j]
+        cdef index_t i
+        self.columns.weigh_excess(self.row_step, NULL, self.weight, self.column_step, team)
         self.rows.multiply(self.column_step, self.image, team)
         for i in range(self.row_count):
             self.image[i] += self.row_diagonal[i] * self.row_step[i]

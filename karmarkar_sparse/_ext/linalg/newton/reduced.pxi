@@ -159,10 +159,8 @@ cdef class ReducedSystem(NewtonSystem):
 
     cdef void expand(self, const double* reduced, const double* f, double* dx, Team team) noexcept nogil:
         """The dx that goes with a solution of the reduced system. f may be NULL for zero."""
-        cdef Weighing weighing = Weighing(self.weight, f, dx, 0)
         cdef index_t k
-        self.pattern.columns.multiply(reduced, dx, team)
-        run_pass(weigh_excess, &weighing, self.col_count, team)
+        self.pattern.columns.weigh_excess(reduced, f, self.weight, dx, team)
         for k in range(self.pattern.kept.shape[0]):
             dx[self.pattern.kept[k]] = reduced[self.row_count + k]
 
@@ -239,10 +237,3 @@ cdef void weigh(void* argument, offset_t first, offset_t end, Tally* unused) noe
     cdef offset_t j
     for j in range(first, end):
         job.out[j] = job.weight[j] * job.f[j]
-
-
-cdef void weigh_excess(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
-    cdef Weighing job = (<Weighing*>argument)[0]
-    cdef offset_t j
-    for j in range(first, end):
-        job.out[j] = job.weight[j] * (job.out[j] - (0 if job.f == NULL else job.f[j]))
