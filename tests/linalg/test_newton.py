@@ -10,6 +10,7 @@ from karmarkar_sparse._ext.core.lines import Lines
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.newton import forming
+from karmarkar_sparse.linalg.newton.layouts import primal_layouts
 from karmarkar_sparse.linalg.newton.plan import SAFE_REGULARISATION, plan_systems
 from tests.linalg.matrices import as_matrix
 
@@ -97,6 +98,19 @@ def test_dense_blocks_form_the_same_matrix_on_any_threads(shape):
     np.testing.assert_allclose(A @ dx, g, atol=1e-6)
     np.testing.assert_allclose(A.T @ dy - diagonal * dx, f, atol=1e-6)
     assert np.array_equal(dx, shared[0]) and np.array_equal(dy, shared[1])
+
+
+def test_the_pattern_of_long_columns_is_that_of_the_product():
+    """Runs of consecutive rows among scattered ones, in rows that meet from a few entries to thousands."""
+    rng = np.random.default_rng(0)
+    rows, first = np.arange(900)[:, None], rng.integers(0, 900, 700)
+    runs = (first <= rows) & (rows < first + rng.integers(1, 60, 700))
+    A = sp.csc_array(runs | (rng.random((900, 700)) < 0.1 * (rows % 30 == 29)), dtype=float)
+    matrix = as_matrix(with_slacks(A))
+    pattern = primal_layouts(Lines(matrix), Lines(matrix.transposed()))[0].new_pattern()
+    assert pattern.find(Watch(), np.inf, lambda *sizes: None)
+    found = sp.csc_array((np.ones(len(pattern.row)), pattern.row, pattern.start)).toarray()
+    assert np.array_equal(found, np.tril((A @ A.T).toarray() + np.eye(900) > 0))
 
 
 FORMED_SHAPES = {

@@ -69,7 +69,8 @@ def _may_beat(best: OrderedLayout, layout: Layout, pattern: SchurPattern) -> boo
     entries = len(pattern.row)
     factor_cost = (best.cost - best.layout.products) * entries / len(best.pattern.row)
     if layout.dualised != best.layout.dualised:
-        factor_cost /= OTHER_SIDE_LUCK
+        # Augmented systems are much the same matrix on either side.
+        factor_cost /= 1 if layout.dualised and len(layout.kept) and len(best.layout.kept) else OTHER_SIDE_LUCK
     elif ORDERING_COST * entries < best.cost:
         return True
     hoped = layout.handicap * (layout.products + factor_cost) + TRIAL_COST * entries

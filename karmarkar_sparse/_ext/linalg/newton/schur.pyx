@@ -10,9 +10,17 @@ triangle by columns, diagonal first. After that only numbers are computed, in `f
 import numpy as np
 
 cimport cython
+from libc.stdint cimport uint8_t
+from libc.string cimport memchr, memset
 
 from karmarkar_sparse._ext.core.watch cimport Watch
 from karmarkar_sparse._ext.linalg.newton.dense_blocks cimport GramRow
+
+cdef enum:
+    # Once a row has met one entry for so many rows below it, the rest are only flagged, and the flags read afterwards.
+    ROWS_PER_FLAG = 8
+    LEAST_FLAGGED = 1000
+    FLAG_SPAN = 8  # so many consecutive rows are flagged at once
 
 # The rows are cut into shares of about this many multiplications, for the threads that form the matrix.
 cdef double PRODUCTS_PER_SHARE = 10000
@@ -46,9 +54,10 @@ cdef class SchurPattern:
         self.start, self.row = np.zeros(self.size + 1, np.int64), np.empty(room, np.int32)
         cdef offset_t[::1] start = self.start
         cdef index_t[::1] row = self.row, mark = np.zeros(self.size, np.int32)
+        cdef uint8_t[::1] flags = np.zeros(self.rows.count + 1, np.uint8)
         while True:
             with nogil:
-                done = find_rows(self, done, start, row, mark, watch)
+                done = find_rows(self, done, start, row, mark, &flags[0], watch)
             if watch.stopped() or start[done] > most_entries:
                 return False
             if done == self.rows.count:
@@ -99,19 +108,46 @@ cdef inline offset_t list_unmarked(const index_t* rows, offset_t count, index_t*
     return found
 
 
+cdef inline void flag_rows(const index_t* rows, offset_t count, uint8_t* flags) noexcept nogil:
+    cdef const index_t* end = rows + count
+    cdef offset_t k
+    while end - rows >= FLAG_SPAN:
+        if rows[FLAG_SPAN - 1] - rows[0] == FLAG_SPAN - 1:
+            memset(flags + rows[0], 1, FLAG_SPAN)
+        else:
+            for k in range(FLAG_SPAN):
+                flags[rows[k]] = 1
+        rows += FLAG_SPAN
+    for k in range(end - rows):
+        flags[rows[k]] = 1
+
+
+cdef offset_t list_flagged(uint8_t* flags, index_t i, index_t rows, index_t* mark, index_t* listed) noexcept nogil:
+    """Those below row i that it has not marked. Clears the flags."""
+    cdef uint8_t* flag = <uint8_t*>memchr(flags + i, 1, rows - i)
+    cdef offset_t found = 0
+    cdef index_t k
+    while flag != NULL:
+        flag[0], k = 0, <index_t>(flag - flags)
+        found += list_unmarked(&k, 1, mark, i + 1, listed + found)
+        flag = flag + 1 if flag[1] else <uint8_t*>memchr(flag, 1, rows - k)
+    return found
+
+
 cdef index_t find_rows(SchurPattern pattern, index_t first, offset_t[::1] start, index_t[::1] row, index_t[::1] mark,
-                       Watch watch) noexcept nogil:
+                       uint8_t* flags, Watch watch) noexcept nogil:
     """Go on from row `first` until the room in `row` might run out. Returns the first row not done."""
     cdef const offset_t* col_start = pattern.columns.start
     cdef const index_t* col_row = pattern.columns.index
     cdef const GramRow* gram
     cdef index_t i, j
-    cdef offset_t p, q, end = start[first]
+    cdef offset_t p, q, unflagged, end = start[first]
     for i in range(first, pattern.rows.count):
         if end + pattern.size + pattern.kept.shape[0] >= row.shape[0] or (i % 64 == 63 and watch.stopped()):
             return i
         row[end] = i
         end += 1
+        unflagged = max((pattern.rows.count - i) // ROWS_PER_FLAG, <index_t>LEAST_FLAGGED)
         for p in range(pattern.rows.start[i], pattern.rows.start[i + 1]):
             j = pattern.rows.index[p]
             if pattern.slot[j]:
@@ -119,7 +155,13 @@ cdef index_t find_rows(SchurPattern pattern, index_t first, offset_t[::1] start,
                 end += pattern.slot[j] != IN_BLOCK
                 continue
             q = col_start[j] + pattern.depth[p] + 1
-            end += list_unmarked(col_row + q, col_start[j + 1] - q, &mark[0], i + 1, &row[end])
+            unflagged -= col_start[j + 1] - q
+            if unflagged < 0:
+                flag_rows(col_row + q, col_start[j + 1] - q, flags)
+            else:
+                end += list_unmarked(col_row + q, col_start[j + 1] - q, &mark[0], i + 1, &row[end])
+        if unflagged < 0:
+            end += list_flagged(flags, i, pattern.rows.count, &mark[0], &row[end])
         if pattern.dense is not None:
             for p in range(pattern.dense.gram_start[i], pattern.dense.gram_start[i + 1]):
                 gram = &pattern.dense.gram_rows[p]
