@@ -24,10 +24,13 @@ def ragged(rows, cols, values, rng):
 
 
 SHAPES = {
-    "few values": (True, lambda rng: ragged(300, 5000, 7, rng)),
-    "nearly too many values": (True, lambda rng: ragged(300, 5000, 16_000, rng)),
-    "too many values": (False, lambda rng: ragged(300, 5000, 40_000, rng)),
-    "dense data": (False, lambda rng: sp.csc_array(rng.choice([-1.0, 1.0], (100, 400)))),
+    "few values": ("words", lambda rng: ragged(300, 5000, 7, rng)),
+    "nearly too many values": ("words", lambda rng: ragged(300, 5000, 16_000, rng)),
+    "too many values": (None, lambda rng: ragged(300, 5000, 40_000, rng)),
+    "dense data": (
+        "stretches",
+        lambda rng: sp.csc_array(rng.normal(size=(100, 400)) * (rng.random((100, 400)) < 0.95)),
+    ),
 }
 
 
@@ -54,6 +57,6 @@ def test_the_newton_system_holds_whether_or_not_the_lines_are_packed(shape):
 
 def test_long_indices_leave_room_for_fewer_values():
     rows = 1 << 24
-    for values, packs in ((256, True), (257, False)):
+    for values, packs in ((256, "words"), (257, None)):
         A = sp.csc_array((np.arange(1.0, values + 1), (rows - 1 - np.arange(values), np.arange(values))))
         assert Lines(as_matrix(A)).pack() == packs

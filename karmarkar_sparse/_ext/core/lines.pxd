@@ -9,7 +9,8 @@ cdef class Lines:
     cdef const offset_t* start
     cdef const index_t* index
     cdef const double* value
-    cdef void* packing  # NULL until `pack` has made one
+    cdef void* stretches  # `pack` makes at most one of these two
+    cdef void* packing
     cdef Arena arena
 
     cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil

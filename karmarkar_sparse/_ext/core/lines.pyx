@@ -4,10 +4,9 @@ cimport cython
 from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from karmarkar_sparse._ext.core.arena cimport unset_floats
-from karmarkar_sparse._ext.core.sparse cimport Columns
-
+from karmarkar_sparse._ext.core.arena cimport unset_floats, unset_offsets
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
+from karmarkar_sparse._ext.core.vector cimport dot
 
 # Below this many entries a product is over before a second thread has joined in.
 cdef offset_t PARALLEL_ENTRIES = 20000
@@ -24,6 +23,7 @@ cdef struct LineProduct:
     double* out
 
 include "packing.pxi"
+include "stretches.pxi"
 
 
 @cython.final
@@ -34,13 +34,15 @@ cdef class Lines:
         self.start, self.index, self.value = lines.start, lines.row, lines.value
 
     def pack(self):
-        """Prepare for many products, before any thread takes one. Returns whether a packed copy serves them."""
+        """Prepare for many products, before any thread takes one. Returns what they will read, if not the matrix."""
         if self.arena is None:
             self.arena = Arena()
-            self.packing = new_packing(self, self.matrix.rows, self.arena)
-            if self.packing == NULL:
-                self.arena.release()
-        return self.packing != NULL
+            self.stretches = new_stretches(self, self.arena)
+            if self.stretches == NULL:
+                self.packing = new_packing(self, self.matrix.rows, self.arena)
+                if self.packing == NULL:
+                    self.arena.release()
+        return "stretches" if self.stretches != NULL else "words" if self.packing != NULL else None
 
     cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil:
         """out[k] = line k · x."""
@@ -125,7 +127,10 @@ cdef void multiply_share(void* argument, int worker, int workers) noexcept nogil
     if packing == NULL:
         while first < last:
             end = first + min(last - first, <index_t>WINDOW_WORK // 2)
-            multiply_plain(<Lines>product.lines, first, end, product.x, product.out)
+            if (<Lines>product.lines).stretches == NULL:
+                multiply_plain(<Lines>product.lines, first, end, product.x, product.out)
+            else:
+                multiply_stretches(<Lines>product.lines, first, end, product.x, product.out)
             apply_weights(product, first, end)
             first = end
         return

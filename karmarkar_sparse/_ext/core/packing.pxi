@@ -1,5 +1,5 @@
 # A copy of the lines for quick products, at four bytes an entry.
-# Needs from its host: `Lines`, `SPAN_ENTRIES` and `WINDOW_WORK`.
+# Needs from its host: `Lines` and `WINDOW_WORK`.
 #
 # Most matrices have few distinct values, so one word holds an entry's index and, above it, the number of its value.
 # Within a *window* of lines, those of one length stand together, so that the loops over them are predicted.
@@ -7,7 +7,6 @@
 cdef enum:
     LENGTHS = 33  # lines of the last length and all longer ones are not told apart
     MOST_CODE_BITS = 14  # more values would not stay in the cache
-    SAMPLES = 64  # of spans, which tell dense data. That is quicker unpacked, where its indices are not read.
 
 cdef struct Window:
     index_t first
@@ -28,14 +27,6 @@ cdef struct Codebook:
     uint32_t count, most
 
 
-cdef bint is_dense_data(Lines lines) noexcept nogil:
-    cdef offset_t room = lines.start[lines.count] - SPAN_ENTRIES, k, p, consecutive = 0
-    for k in range(SAMPLES if room >= 0 else 0):
-        p = room * k // SAMPLES
-        consecutive += lines.index[p + SPAN_ENTRIES - 1] - lines.index[p] == SPAN_ENTRIES - 1
-    return 2 * consecutive > SAMPLES and room > 2 * SPAN_ENTRIES * <offset_t>lines.count
-
-
 cdef inline int bits_for(offset_t choices) noexcept nogil:
     cdef int bits = 1
     while <offset_t>1 << bits < choices:
@@ -44,13 +35,11 @@ cdef inline int bits_for(offset_t choices) noexcept nogil:
 
 
 cdef Packing* new_packing(Lines lines, index_t indices, Arena arena) except? NULL:
-    """NULL if the lines are better left as they are."""
+    """NULL if there are too many values."""
     cdef offset_t entries = lines.start[lines.count]
     cdef int shift = bits_for(indices), code_bits = min(32 - shift, bits_for(entries), <int>MOST_CODE_BITS)
     cdef Arena scratch = Arena()
     cdef bint fits
-    if is_dense_data(lines):
-        return NULL
     cdef Packing* packing = <Packing*>arena.take_unset(1, sizeof(Packing))
     packing[0] = Packing(
         <Window*>arena.take((entries + 2 * <offset_t>lines.count) // WINDOW_WORK + 2, sizeof(Window)),
