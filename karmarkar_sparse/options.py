@@ -4,7 +4,9 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from itertools import compress
 from numbers import Integral, Real
+from operator import attrgetter, is_not
 from typing import Any
 
 from karmarkar_sparse.basis import Basis
@@ -36,11 +38,9 @@ class Options:
     callback: Callback | None = None
 
     def __post_init__(self) -> None:
-        for name, default in _DEFAULTS:
-            if (value := getattr(self, name)) is default:
-                continue
+        for name in compress(_NAMES, map(is_not, _values(self), _DEFAULTS)):
             holds, wanted = _RULES[name]
-            if not holds(value):
+            if not holds(value := getattr(self, name)):
                 raise ValueError(f"{name} must be {wanted}, not {value!r}")
 
     def thread_count(self) -> int:
@@ -59,7 +59,8 @@ def _within(value: Any, kind: type, least: float, most: float = math.inf) -> boo
     return is_number and bool(least <= value <= most)
 
 
-_DEFAULTS = [(field.name, field.default) for field in fields(Options)]
+_NAMES, _DEFAULTS = zip(*((field.name, field.default) for field in fields(Options)), strict=True)
+_values = attrgetter(*_NAMES)
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "method": (lambda value: value in METHODS, f"one of {METHODS}"),
     "vertex": (lambda value: value in (True, False), "True or False"),
