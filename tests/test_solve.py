@@ -98,7 +98,7 @@ def test_crossed_bounds_are_named(changes, named):
     "option",
     [
         {"method": "ellipsoid"},
-        {"linear_solver": "mumps"},
+        {"linear_solver": "abacus"},
         {"vertex": "no"},
         {"presolve": None},
         {"tolerance": 0},
