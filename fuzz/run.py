@@ -39,6 +39,9 @@ def build(tree: Path) -> None:
         "CC": "clang",
         "LDSHARED": "clang -shared",
         "CFLAGS": "-fsanitize=fuzzer-no-link",
+        # Cython's own code adds zero to a null pointer, which clang would report. And unlike GCC, an older clang does
+        # not tell the arena that each array needs an allocation of its own.
+        "KARMARKAR_CFLAGS": "-fno-delete-null-pointer-checks -D__SANITIZE_ADDRESS__",
     }
     command = [sys.executable, "setup.py", "-q", "build_ext", "--inplace", "--parallel", "1"]
     subprocess.run(command, cwd=tree, env=os.environ | flags, check=True)
