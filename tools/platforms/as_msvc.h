@@ -9,6 +9,7 @@
 #define _MSC_VER 1940
 #define __INTRIN_H /* MinGW's has been read, and clang's own would now clash with it */
 void __cpuidex(int[4], int, int);
+typedef _Complex double _Fcomplex, _Dcomplex, _Lcomplex; /* NumPy names these, and we use none */
 
 #pragma GCC poison __attribute__ __asm__ asm __int128 __int128_t __uint128_t __typeof__ typeof __restrict__ __thread
 #pragma GCC poison __extension__ __PRETTY_FUNCTION__ ssize_t

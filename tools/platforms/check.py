@@ -68,6 +68,16 @@ def output_of(*command: str | Path) -> str:
     return done.stdout + done.stderr
 
 
+def copy_python_headers(folder: Path) -> None:
+    """Python's and NumPy's, without what they say of this system."""
+    shutil.copytree(sysconfig.get_path("include"), folder)
+    shutil.copy(HERE / "pyconfig.h", folder)
+    shutil.copytree(numpy.get_include(), folder, dirs_exist_ok=True)
+    config = folder / "numpy" / "_numpyconfig.h"
+    text = re.sub(r"#define NPY_HAVE_ENDIAN_H.*|(?<=#define NPY_VISIBILITY_HIDDEN).*", "", config.read_text())
+    config.write_text(re.sub(r"(?<=#define NPY_SIZEOF_LONG ).*", "SIZEOF_LONG", text))
+
+
 def compiler_for(target: str, scratch: Path) -> list[str]:
     """Zig's clang with the target's headers. What all modules include is parsed once."""
     first = HERE / "windows_first.h" if target == WINDOWS else scratch / "python" / "Python.h"
@@ -76,7 +86,7 @@ def compiler_for(target: str, scratch: Path) -> list[str]:
     words = shlex.split(plan.partition('"-cc1"')[2].splitlines()[0])
     system = [word for pair in pairwise(words) if pair[0] in ("-isystem", "-D") for word in pair]
     command = [ZIG, "clang", "-target", words[words.index("-triple") + 1], "-nostdinc", *system, *WARNINGS]
-    command += ["-isystem", str(scratch / "python"), "-isystem", numpy.get_include(), "-I", str(KERNELS)]
+    command += ["-isystem", str(scratch / "python"), "-I", str(KERNELS)]
     command.append("-DNPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION")
     if target == WINDOWS:
         command += ["-fms-extensions", *EXTENSIONS]
@@ -106,8 +116,7 @@ def check_headers(scratch: Path) -> None:
     output_of(sys.executable, "setup.py", "--name")  # brings Cython's output up to date
     sources = [GENERATED / path.with_suffix(".c") for path in sorted(KERNELS.rglob("*.pyx"))]
     sources.append(GENERATED / KERNELS / "_cython_runtime.c")
-    shutil.copytree(sysconfig.get_path("include"), scratch / "python")
-    shutil.copy(HERE / "pyconfig.h", scratch / "python")
+    copy_python_headers(scratch / "python")
     texts = (path.read_text("utf-8") for pattern in ("*.h", "*.pyx", "*.px?") for path in KERNELS.rglob(pattern))
     builtins = {name for text in (*texts, *WINDOWS_FAULTS) for name in GCC_BUILTIN.findall(text)}
     (scratch / "builtins.h").write_text(f"#pragma GCC poison {' '.join(builtins)}\n")
