@@ -6,6 +6,10 @@ import traceback
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+# Attributes that we add to an exception.
+ARRIVED_AS = "_karmarkar_arrived_as"
+IS_SILENCED = "_karmarkar_is_silenced"
+
 
 class SentError(NamedTuple):
     pickled: bytes
@@ -14,10 +18,12 @@ class SentError(NamedTuple):
 
     @staticmethod
     def of(error: BaseException, rank: int) -> "SentError":
+        if isinstance(sent := vars(error).get(ARRIVED_AS), SentError):
+            return sent
         pickled = b""
         with suppress(Exception):
             pickled = pickle.dumps(error)
-        origin = f"Raised on process {rank}:\n{''.join(traceback.format_tb(error.__traceback__))}"
+        origin = f"Raised on process {rank}\n{''.join(traceback.format_tb(error.__traceback__))}"
         return SentError(pickled, f"{type(error).__name__}: {error}", origin.rstrip())
 
     def opened(self) -> BaseException:
@@ -28,23 +34,22 @@ class SentError(NamedTuple):
         except Exception:
             error = RuntimeError(self.summary)
         error.add_note(self.origin)
+        vars(error)[ARRIVED_AS] = self
         return error
 
 
 class QuietHook:
     """An exception that all processes raise is printed only by the first, if nobody catches it."""
 
-    MARK = "_is_printed_by_the_first_process"
-
     def __init__(self) -> None:
         self._hook = sys.excepthook
 
     @classmethod
     def silence(cls, error: BaseException) -> None:
-        vars(error)[cls.MARK] = True
+        vars(error)[IS_SILENCED] = True
         if not isinstance(sys.excepthook, cls):
             sys.excepthook = cls()
 
     def __call__(self, kind: type[BaseException], error: BaseException, trace: Any) -> None:
-        if self.MARK not in vars(error):
+        if IS_SILENCED not in vars(error):
             self._hook(kind, error, trace)

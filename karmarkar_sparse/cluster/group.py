@@ -56,7 +56,7 @@ class Group:
         # Its own exception, if it is the same one, has the right class and the traceback.
         if error is None or SentError.of(error, 0).summary != outcome.error.summary:
             error = outcome.error.opened()
-        if not self.is_first:
+        if not self.is_first and 0 not in self.post.gone:
             QuietHook.silence(error)
         raise error
 
@@ -116,7 +116,9 @@ class Group:
 
         def work_freely() -> Any:
             with self._signals.holding(False):
-                return work([each.value for each in arrivals])
+                value = work([each.value for each in arrivals])
+            self._signals.deliver()
+            return value
 
         outcome = next((each for each in arrivals if each.error), None)
         if outcome is None:

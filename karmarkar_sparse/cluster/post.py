@@ -40,13 +40,13 @@ class Post:
         self.comm, request = MPI.COMM_WORLD.Idup()
         wait_until(request.Test)
         self.partners = range(1, self.size) if self.rank == 0 else range(1)
-        self._gone: set[int] = set()
+        self.gone: set[int] = set()
         self._sending: list[Any] = []
         atexit.register(self._leave, os.getpid())
 
     def send(self, message: object, rank: int) -> None:
         """Does not wait, since the other may have left."""
-        if rank not in self._gone:
+        if rank not in self.gone:
             with self._or_abort():
                 self._sending = [request for request in self._sending if not request.Test()]
                 self._sending.append(self.comm.isend(message, rank))
@@ -61,12 +61,12 @@ class Post:
 
     def receive(self, rank: int, meanwhile: Callable[[], object] = lambda: None) -> Any:
         """None if that process has left."""
-        if rank not in self._gone:
+        if rank not in self.gone:
             with self._or_abort():
                 wait_until(lambda: self.has_message(rank), meanwhile)
                 if (message := self.comm.recv(source=rank)) != FAREWELL:
                     return message
-            self._gone.add(rank)
+            self.gone.add(rank)
         return None
 
     @contextmanager

@@ -65,6 +65,7 @@ class MumpsFactor(PythonFactor):
         self.unchecked_bytes = [report.estimated_bytes for report in self.run(Job.ANALYSE)]
 
     def compute(self, values: Floats, watch: Watch) -> int:
+        GROUP.poll()
         self.usable = False
         if not np.isfinite(values).all():
             return self.size
