@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from benchmarks import machine, public
 from benchmarks.figures.busy import busy
+from benchmarks.figures.cluster import cluster
 from benchmarks.figures.delay import delay
 from benchmarks.figures.editing import edits, subsystems, variability
 from benchmarks.figures.factorisation import factorisation
@@ -28,6 +29,7 @@ PARTS = {
     "factorisation": Part("One factorisation, native against CHOLMOD", factorisation, ["large"]),
     "purification": Part("Phase III with and without Phase II's factor", purification, ["miplib"]),
     "threads": Part("Two threads against one", threads, ["qap15", "pds-20"]),
+    "cluster": Part("The native factor against MUMPS on several processes", cluster, ["qap15", "pypsa-eur-fr80-168"]),
     "busy": Part("Beside other busy processes", busy, ["pilot87", "ken-13", "pds-10", "qap12"]),
     "memory": Part("Peak memory", memory, ["large"]),
     "growth": Part("Growth of the generated family", growth, list(map(str, SCALES)), list),
