@@ -13,8 +13,9 @@ cdef enum:
 cdef bint purify_values(Purifier p, FactoredBasis b) except -1 nogil:
     """False if a descent met no bound.
 
-    Unusually long columns go last, since one in the basis makes every later solve dense. The others go in turn:
-    neighbours in a model share rows, and so need far fewer exchanges than by weight.
+    Unusually long columns go last, since one in the basis makes every later solve dense. Of the others, those
+    nearest to a bound go first, while the factors are sparse and little blocks them. Within a power of two they go in
+    turn: neighbours in a model share rows, and so need fewer exchanges.
     """
     cdef index_t k, q, count = 0
     cdef const index_t* order = list_superbasics(p, b, &count)
@@ -36,13 +37,21 @@ cdef bint purify_values(Purifier p, FactoredBasis b) except -1 nogil:
 
 cdef index_t* list_superbasics(Purifier p, FactoredBasis b, index_t* count) except NULL nogil:
     """In the order of their moves. One that stands at a bound needs none."""
-    cdef index_t k
-    for k in range(b.total - 1, -1, -1):
+    cdef index_t place[EXPONENTS]
+    cdef index_t k, power
+    memset(place, 0, sizeof(place))
+    for k in range(b.total):
         if b.status[k] == FREE and gap_to_bound(b, k) == 0:
             rest_at(b, k, nearer_side(b, k))
         elif b.status[k] == FREE:
-            b.candidates[count[0]] = k
-            count[0] += 1
+            place[exponent(gap_to_bound(b, k))] += 1
+    for power in range(EXPONENTS):
+        place[power], count[0] = count[0], count[0] + place[power]
+    for k in range(b.total - 1, -1, -1):
+        if b.status[k] == FREE:
+            power = exponent(gap_to_bound(b, k))
+            b.candidates[place[power]] = k
+            place[power] += 1
     cdef index_t* order = unset_indices(p.arena, count[0])
     sort_by_length(b, b.candidates, count[0], True, order)
     return order
