@@ -163,8 +163,9 @@ cdef void set_weights(FaceSteps s, FactoredBasis b, double* weight) noexcept nog
 
 
 cdef double equality_weight(FaceSteps s) noexcept:
+    """On the primal side the residual is this times a price, and the prices grow as the rooms shrink."""
     cdef double square = s.typical_room * s.typical_room
-    return EQUALITY_FREEDOM * square if s.is_primal else EQUALITY_STIFFNESS / square
+    return EQUALITY_FREEDOM * square / s.shrinkage if s.is_primal else EQUALITY_STIFFNESS / square
 
 
 cdef void aim(FaceSteps s, FactoredBasis b, bint correcting, double* f) noexcept nogil:
