@@ -9,7 +9,7 @@ from pathlib import Path
 
 import karmarkar_sparse as ks
 
-COLLECTIONS = ("netlib", "large", "huge", "miplib", "energy", "applied", "hard", "infeasible")
+COLLECTIONS = ("netlib", "large", "huge", "miplib", "energy", "applied", "everyday", "hard", "infeasible")
 
 
 class MissingData(Exception):

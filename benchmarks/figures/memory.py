@@ -1,4 +1,4 @@
-"""Peak memory against its budget, and how time and memory grow with the generated family.
+"""Peak memory for each nonzero, and how time and memory grow with the generated family.
 
 Each solve has a new process. Its memory is the rise in peak resident size from just before the problem arrives, with
 the libraries already loaded, so it includes the problem itself.
@@ -17,9 +17,8 @@ from benchmarks.markdown import duration, megabytes, table
 from benchmarks.timing import quickest
 from benchmarks.worker import Worker
 
-# The budget: this many times the factor's values, and this many times the problem's own arrays.
-FACTOR_ALLOWANCE = 1.5
-PROBLEM_ALLOWANCE = 10
+# A factor's entry is a double. Its pattern is shared by the columns of a supernode, so that adds little.
+ENTRY_BYTES = 8
 # What the package imports only when a large problem calls for it.
 LATE_IMPORTS = ("scipy.linalg", "threadpoolctl")
 
@@ -36,8 +35,8 @@ class Footprint(NamedTuple):
 
 
 def memory(names: list[str]) -> Iterator[str]:
-    header = "Problem", "Status", "Factor", "Arrays", "Interpreter", "Peak beyond it", "Budget", "Peak ÷ budget"
-    yield from table(header, map(_memory_row, names))
+    sizes = "Nonzeros", "Factor", "Interpreter", "Peak beyond it", "Bytes per nonzero", "Of those, beyond the factor"
+    yield from table(("Problem", "Status", *sizes), map(_memory_row, names))
 
 
 def growth(scales: list[str]) -> Iterator[str]:
@@ -61,15 +60,16 @@ def measure(problem: ks.Problem, repeat: bool = False) -> Footprint:
         seconds, result, peak = worker.call(_solve, problem, repeat)
     vectors = problem.c, problem.col_lower, problem.col_upper, problem.row_lower, problem.row_upper
     arrays = sum(array.nbytes for array in (problem.A.data, problem.A.indices, problem.A.indptr, *vectors))
-    sizes = peak - interpreter, 8 * result.stats.factor_nonzeros, arrays, interpreter
+    sizes = peak - interpreter, ENTRY_BYTES * result.stats.factor_nonzeros, arrays, interpreter
     return Footprint(seconds, result.stats.factor_flops, *sizes, result.status, result.iterations)
 
 
 def _memory_row(name: str) -> list[str]:
-    found = measure(public.load(name))
-    budget = FACTOR_ALLOWANCE * found.factor + PROBLEM_ALLOWANCE * found.problem
-    sizes = found.factor, found.problem, found.interpreter, found.memory, budget
-    return [name, found.status, *map(megabytes, sizes), f"{found.memory / budget:.2f}"]
+    problem = public.load(name)
+    found, nonzeros = measure(problem), problem.A.nnz
+    sizes = map(megabytes, (found.factor, found.interpreter, found.memory))
+    per_nonzero = (f"{size / max(nonzeros, 1):.0f}" for size in (found.memory, found.memory - found.factor))
+    return [name, found.status, f"{nonzeros:,}", *sizes, *per_nonzero]
 
 
 def _load_libraries() -> int:

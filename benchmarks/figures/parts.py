@@ -31,7 +31,7 @@ PARTS = {
     "threads": Part("Two threads against one", threads, ["qap15", "pds-20"]),
     "cluster": Part("The native factor against MUMPS on several processes", cluster, ["qap15", "pypsa-eur-fr80-168"]),
     "busy": Part("Beside other busy processes", busy, ["pilot87", "ken-13", "pds-10", "qap12"]),
-    "memory": Part("Peak memory", memory, ["large"]),
+    "memory": Part("Peak memory", memory, ["ken-18", "qap15", "nsct1", "pds-100", "pypsa-eur-it5-2920"]),
     "growth": Part("Growth of the generated family", growth, list(map(str, SCALES)), list),
     "reader": Part("The reader against highspy's", reader, ["pds-100"]),
     "warm": Part("Warm starts", warm, ["netlib"]),
