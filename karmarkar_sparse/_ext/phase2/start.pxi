@@ -10,6 +10,9 @@ cdef double BEYOND_POINT = 1e3
 cdef double BEYOND_TYPICAL_CAP = 10
 # Caps past this mostly stand for "no limit", and say nothing of the solution's size.
 cdef double NOMINAL_CAP = 1e9
+# Equalities that are dependent but for the last digits of their data would get huge multipliers by least squares. No
+# step takes those back, and c is then lost in the rounding of Aᵀy. So the pivots are raised by this share.
+cdef double START_DAMPING = 1e-9
 # After a stall, every product is raised to this multiple of its share of the gap.
 cdef double LIFT = 30
 
@@ -24,7 +27,10 @@ cdef bint solve_least_squares(Iterate it, NewtonSystem system, const double* zer
     for j in range(n):
         diagonal[j] = 1e-2 if j < it.free else 1
     system.row_accuracy = system.col_accuracy = INFINITY
-    if not system.factorise(diagonal, it.team, watch):
+    system.damping = START_DAMPING
+    cdef bint factorised = system.factorise(diagonal, it.team, watch)
+    system.damping = 0
+    if not factorised:
         return False
     system.solve(sides, 2, it.team)
     for j in range(n):

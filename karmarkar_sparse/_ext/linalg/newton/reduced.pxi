@@ -28,6 +28,9 @@ cdef double FACTOR_SHARE = 0.02
 # Rows whose variables all vanish would let dy grow without end, until c is lost in the rounding of Aᵀy. So a like term
 # joins E, and takes this share of the second block's residual.
 cdef double ROW_PROXIMAL_SHARE = 0.1
+# Before the first warning it takes this share. Without it, rows that are dependent but for the last digits of their
+# data get huge multipliers in the first steps, which no later step takes back.
+cdef double QUIET_ROW_PROXIMAL_SHARE = 1e-3
 # Kept columns count this much in the regularisation of their rows.
 cdef double KEPT_SHARE = 1e-2
 # A row with only kept columns has no pivot of its own. One that is too small would wipe out theirs if it came first.
@@ -92,8 +95,9 @@ cdef class ReducedSystem(NewtonSystem):
             self.proximal_share = max(self.proximal_share / PROXIMAL_DECAY, PROXIMAL_SHARE)
         cdef double proximal = self.proximal_share * self.col_accuracy / self.dx_size if self.dx_size > 0 else 0
         self.row_proximal = 0
-        if self.proximal_share > 0 and self.dy_size > 0 and self.row_accuracy < INFINITY:
-            self.row_proximal = ROW_PROXIMAL_SHARE * self.row_accuracy / self.dy_size
+        if self.dy_size > 0 and self.row_accuracy < INFINITY:
+            self.row_proximal = self.row_accuracy / self.dy_size
+            self.row_proximal *= ROW_PROXIMAL_SHARE if self.proximal_share > 0 else QUIET_ROW_PROXIMAL_SHARE
         self.fell_short, self.dx_size, self.dy_size = False, 0, 0
         return proximal if proximal < INFINITY else 0
 
@@ -104,7 +108,7 @@ cdef class ReducedSystem(NewtonSystem):
         cdef double* pivot
         cdef index_t i, j, k
         cdef offset_t p
-        cdef double entry
+        cdef double entry, share = max(self.regularisation, self.damping)
         fill(from_kept, 0, self.row_count)
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
@@ -116,7 +120,7 @@ cdef class ReducedSystem(NewtonSystem):
             pivot = slot_at(slots, self.pattern.start_view[i])
             pivot[0] += self.row_diagonal[i]
             if pivot[0] > 0:
-                pivot[0] += self.regularisation * (pivot[0] + KEPT_SHARE * from_kept[i])
+                pivot[0] += share * (pivot[0] + KEPT_SHARE * from_kept[i])
             else:
                 pivot[0] = BARE_ROW_SHARE * from_kept[i] if from_kept[i] > 0 else EMPTY_ROW_PIVOT
             pivot[0] += self.row_proximal
@@ -131,7 +135,10 @@ cdef class ReducedSystem(NewtonSystem):
         for k in range(count):
             set_multiple(sides[k].dy, 1, self.reduced + k * size, self.row_count)
             self.expand(self.reduced + k * size, sides[k].f, sides[k].dx, team)
-        if self.trusted or self.row_accuracy == INFINITY:
+        if self.row_accuracy == INFINITY:  # the start, whose y is the measure of the first dy
+            self.dy_size = largest_size(sides[count - 1].dy, self.row_count)
+            return
+        if self.trusted:
             return
         for k in range(count):
             error = self.measure(&sides[k], team)
