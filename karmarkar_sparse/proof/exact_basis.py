@@ -89,7 +89,9 @@ class Doubts:
         if of_data and self._noise is not None:
             own += self._noise.times(np.abs(values[: matrix.cols]))
         samples = [factor.rough_values(own * self._signs(len(own))) for _ in range(DOUBT_SAMPLES)]
-        return np.asarray(SAFETY * np.abs(samples).max(axis=0) + dust(values))
+        doubt = np.abs(samples).max(axis=0)
+        doubt[matrix.cols :] = np.maximum(doubt[matrix.cols :], own)  # among many rows, both samples cancel in some
+        return np.asarray(SAFETY * doubt + dust(values))
 
     def in_duals(self, factor: AccurateFactor, y: Floats, sizes: Floats, of_data: bool) -> Floats:
         matrix, own = self.lp.matrix, sizes * (self._column_share if of_data else WIDE_DOUBT)
@@ -154,12 +156,23 @@ class ExactBasis:
         self.doubts.dead_end[k], violations[k] = True, 0
         return True
 
+    @cached_property
+    def excusable_break(self) -> Floats:
+        """The largest violation of each bound that rounding in the data excuses."""
+        return self._excusable(self.value_doubt, of_values=True)
+
+    def _excusable(self, doubt: Callable[[bool], Floats], of_values: bool) -> Floats:
+        doubts = self.doubts
+        if not doubts.excuses_data:
+            return np.zeros(len(self.duals))
+        leverage = sys.float_info.epsilon * (np.abs(self.y[:, 0]) * self._row_sizes).sum()
+        limit = doubts.largest_excuse(of_values) * (leverage <= doubts.tolerance * abs(self.objective()))
+        return np.minimum(doubt(True), np.where(doubts.dead_end, np.inf, limit))
+
     def _unexcused(self, violations: Floats, doubt: Callable[[bool], Floats], of_values: bool) -> Floats:
-        doubts, left = self.doubts, violations.copy()
-        if left.any() and doubts.excuses_data:
-            leverage = sys.float_info.epsilon * (np.abs(self.y[:, 0]) * self._row_sizes).sum()
-            limit = doubts.largest_excuse(of_values) * (leverage <= doubts.tolerance * abs(self.objective()))
-            left[(left <= doubt(True)) & ((left <= limit) | doubts.dead_end)] = 0
+        left = violations.copy()
+        if left.any():
+            left[left <= (self.excusable_break if of_values else self._excusable(doubt, of_values))] = 0
         if left.any():
             left[left <= doubt(False)] = 0
         return left

@@ -28,7 +28,7 @@ EMPTY_ROW_UNIT = 1e-7
 WIDENING_ROOM = 1.001
 # So many certificates each widen their own rows. Then all rows give way, by these shares of their allowances in turn.
 TARGETED_WIDENINGS = 4
-GENERAL_WIDENINGS = (0.02, 0.999)
+GENERAL_WIDENINGS = (0.02, 0.5, 0.999)
 
 
 class Leniency:

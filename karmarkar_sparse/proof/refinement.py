@@ -19,12 +19,17 @@ from karmarkar_sparse.proof.accurate import Budget
 from karmarkar_sparse.proof.claim import claim_of_vertex
 from karmarkar_sparse.proof.exact_basis import Doubts, ExactBasis
 from karmarkar_sparse.proof.exact_pivots import ExactSimplex
-from karmarkar_sparse.simplex.pivots import pivot_from
+from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, pivot_from
 from karmarkar_sparse.status import Status
 
 MAGNIFIED_ROUNDS = 4
 # More would lift the rounding in the user's data above the simplex method's tolerance.
 MOST_MAGNIFICATION = 1e6
+# The least violation is made no larger than this. Beyond it the pivots would only chase more of the data's rounding.
+VISIBLE = 100 * PIVOTING_TOLERANCE
+# A basic variable may pass its bounds by this share of what would be excused. With no room, every pivot at a
+# degenerate vertex would break thousands of them.
+ROOM_SHARE = 0.9
 # The exact pivots first pass over entries that rounded data could have made, and then over our own rounding only.
 DATA_ZERO, WIDE_ZERO = 2e-15, 1e-24
 
@@ -76,9 +81,9 @@ def refinements(lp: LinearProgram, scaled: Scaled, statuses: Codes, run: Run, bu
 def _magnified(basis: ExactBasis, broken: Floats, wrong: Floats) -> LinearProgram:
     """In the changes of the variables, with the reduced costs as costs. Excused violations are gone."""
     primal, dual = _magnification(broken, basis.values), _magnification(wrong, basis.y)
-    mended = np.where(broken > 0, 0, np.minimum(basis.above, 0) - np.minimum(basis.below, 0))
-    lower, upper = primal * (mended - basis.above), primal * (mended + basis.below)
-    upper = np.where(basis.lp.lower == basis.lp.upper, lower, np.maximum(lower, upper))
+    room = np.maximum(ROOM_SHARE * basis.excusable_break, basis.broken) * (basis.factor.basic & (broken == 0))
+    lower = -primal * (basis.above + room)
+    upper = np.maximum(lower, primal * (basis.below + room))
     cost = dual * np.where(basis.wrong > wrong, 0, basis.duals)
     return replace(basis.lp, cost=cost, lower=lower, upper=upper)
 
@@ -86,7 +91,8 @@ def _magnified(basis: ExactBasis, broken: Floats, wrong: Floats) -> LinearProgra
 def _magnification(violations: Floats, vector: Wide) -> float:
     """Rounding is smaller in a vector that is small throughout, as the duals are beside huge penalties."""
     size = min(np.abs(vector).max(initial=0), 1) or 1
-    return float(1 / min(max(violations.max(), size / MOST_MAGNIFICATION), 1))
+    least = violations.min(where=violations > 0, initial=np.inf) if violations.any() else 0
+    return float(1 / min(max(violations.max(), least / VISIBLE, size / MOST_MAGNIFICATION), 1))
 
 
 def _restored(scaled: Scaled, status: Status | None, basis: ExactBasis, ray: Floats | Wide | None = None) -> Refined:

@@ -54,3 +54,24 @@ def arbitrage(hours, seed):
     price, one = np.random.default_rng(seed).uniform(1e3, 1e4, hours), sp.eye_array(hours)
     A = sp.hstack([-0.9 * one, one, one - sp.eye_array(hours, k=-1)])
     return ks.Problem(np.r_[price, -price, np.zeros(hours)], A, 0, 0, 0, np.repeat([1, 1, 4], hours))
+
+
+def fixed_shares(hours, digits, seed):
+    """Seasonal storage, and a rule on the mix of plants that is stated again for each hour, times that hour's demand.
+
+    The rows are one equality, but for the rounding of their entries to so many digits.
+    """
+    rng, base = np.random.default_rng(seed), seasonal_storage(hours, seed)
+    rule = rng.uniform(0.5, 2, (hours, 1)) * np.r_[rng.uniform(0.5, 1, 3), rng.uniform(20, 30)]
+    rule = np.vectorize(lambda entry: float(f"{entry:.{digits}g}"))(rule)
+    A = sp.vstack([base.A, sp.hstack([rule[:, :3], sp.csr_array((hours, len(base.c) - 3))])])
+    return ks.Problem(base.c, A, np.r_[base.row_lower, rule[:, 3]], np.r_[base.row_upper, rule[:, 3]])
+
+
+def with_spare_plants(problem, hours, seed):
+    """More columns than rows, and one large demand, which puts the start far out."""
+    rng, count = np.random.default_rng(seed), 3 * hours
+    entries = rng.uniform(0.5, 1, 2 * count), (rng.integers(0, hours, 2 * count), np.arange(2 * count) // 2)
+    A = sp.block_diag([sp.hstack([problem.A, sp.csc_array(entries, (problem.A.shape[0], count))]), [[1, 1]]])
+    cost = np.r_[problem.c, rng.uniform(500, 3000, count), 0, 1]
+    return ks.Problem(cost, A, np.r_[problem.row_lower, 1e7], np.r_[problem.row_upper, 1e7])

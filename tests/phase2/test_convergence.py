@@ -44,6 +44,24 @@ def test_a_dual_system_meets_its_equalities_without_an_objective(seed, method, m
     assert steps_to_optimum(models.without_objective(300, seed), method, "dual normal equations") <= most
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("digits", [11, 12])
+def test_rows_that_are_dependent_but_for_rounding_get_no_huge_duals(digits, seed):
+    problem = models.with_spare_plants(models.fixed_shares(100, digits, seed), 100, seed)
+    result = ks.solve(problem, "primal-dual", vertex=False, presolve=False)
+    assert_optimal(problem, result.x, result.row_duals, 1e-6)
+    assert abs(result.row_duals).max() <= 2000  # the price of unserved demand
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("digits", [10, 11, 12])
+def test_rows_that_are_dependent_but_for_rounding_leave_the_vertex_that_was_meant(digits, seed):
+    result = ks.solve(models.fixed_shares(200, digits, seed), "primal-dual")
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(ks.solve(models.fixed_shares(200, 17, seed)).objective, rel=1e-7)
+    assert result.iterations <= 20
+
+
 def test_a_gain_that_bounds_limit_is_not_taken_for_a_ray(monkeypatch):
     monkeypatch.setattr(Search, "direction", lambda _: pytest.fail("a ray was claimed"))
     assert steps_to_optimum(models.arbitrage(200, 0), "primal-dual") <= 10

@@ -193,7 +193,8 @@ cdef int try_pivot(DualSimplex d, FactoredBasis b, Tableau t, index_t slot) exce
                 begin_phase2(d, b)
                 return GOING_ON
             block = ratio_test(d, b, leaving, direction, singular_pivot(), &flips)
-    if block == NULL:
+    # Rows that are dependent but for rounded data leave a slight violation, which only a ruinous pivot would mend.
+    if block == NULL or (is_doubtful(fabs(block.pivot)) and gap <= WIDEST_WAIVER * b.slack[leaving]):
         waive(d, b, slot, leaving, gap)
         return GOING_ON
     if is_doubtful(fabs(block.pivot)) and shun(&d.basic[slot].weight):

@@ -13,7 +13,7 @@ cdef enum:
 cdef enum:
     DEGENERATE_STREAK = 20  # pivots that go nowhere, after which a method perturbs its data
     LEAST_PERTURBATION = 4  # tolerances
-    WIDEST_WAIVER = 8  # tolerances: no verdict rests on a larger violation
+    WIDEST_WAIVER = 50  # tolerances, or half of what the check allows: no claim rests on a larger violation
     ATTEMPT_WORK = 1500  # what a pivot costs however sparse it is, mostly in misses of the cache
 
 
