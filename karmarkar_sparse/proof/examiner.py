@@ -117,15 +117,15 @@ class Examiner:
 
     def _refine(self, statuses: Codes) -> None:
         """If the work runs out, a vertex still passes if it keeps the promise and its objective has settled."""
-        good, settled = None, False
+        good, settled, objective = None, False, math.nan
         self._run.begin("repair")
         try:
             for refined in refinements(self.lp, self.scaled, statuses, self._run, self._budget):
                 if refined.ray is not None:
                     self._examine_ray(refined.status, refined.ray)
                 else:
-                    point = self._vertex_that_keeps_promise(refined)
-                    good, settled = point, self._agree(good, point)
+                    good, before, objective = self._vertex_that_keeps_promise(refined), objective, refined.objective
+                    settled = good is not None and math.isclose(before, objective, rel_tol=self._run.options.tolerance)
                     self.status = None if good is None else refined.status
                 if self.status is not None:
                     break
@@ -135,11 +135,6 @@ class Examiner:
             self.status = Status.OPTIMAL if settled else None
         if self.status is Status.OPTIMAL:
             self._best = good
-
-    def _agree(self, before: Measured | None, after: Measured | None) -> bool:
-        if before is None or after is None:
-            return False
-        return math.isclose(before.objective, after.objective, rel_tol=self._run.options.tolerance)
 
     def _vertex_that_keeps_promise(self, refined: Refined) -> Measured | None:
         point = self._consider(tidied(self.lp, refined.solution))

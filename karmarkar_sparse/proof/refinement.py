@@ -19,7 +19,7 @@ from karmarkar_sparse.proof.accurate import Budget
 from karmarkar_sparse.proof.claim import claim_of_vertex
 from karmarkar_sparse.proof.exact_basis import Doubts, ExactBasis
 from karmarkar_sparse.proof.exact_pivots import ExactSimplex
-from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, pivot_from
+from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, optimise, start_from
 from karmarkar_sparse.status import Status
 
 MAGNIFIED_ROUNDS = 4
@@ -53,8 +53,10 @@ def refinements(lp: LinearProgram, scaled: Scaled, statuses: Codes, run: Run, bu
             break
         if turn == 0:
             yield _restored(scaled, None, basis)
-        vertex = pivot_from(_magnified(basis, broken, wrong), basis.statuses, run.watch)
+        pivoting = start_from(_magnified(basis, broken, wrong), basis.statuses, run.watch)
+        vertex = optimise(pivoting, work_limit=budget.left)
         claim_of_vertex(vertex, run)
+        budget.spend(pivoting.work)
         if vertex.solution.basis is None:
             break
         if moved := not np.array_equal(vertex.solution.basis, basis.statuses):
