@@ -33,6 +33,9 @@ PLAIN_STEP_SOLVES = 4.0
 FACTOR_SPEED = 8.0
 # A search that stalls far from an answer is recentred this often before it gives up.
 RECOVERIES = 2
+# The primal-dual step gives the rows a slight proximal term from the beginning. Without it, those that are dependent
+# but for the last digits of their data get huge multipliers, which no later step takes back.
+EARLY_ROW_SHARE = 1e-3
 
 
 class Strategy(NamedTuple):
@@ -105,6 +108,7 @@ class Search:
 
     def _new_step(self) -> PrimalDualStepper | ProjectiveStepper:
         if self._strategy.method == "primal-dual":
+            self._systems[0].early_row_share = EARLY_ROW_SHARE
             return PrimalDualStepper(self._iterate, self._systems[0], _step_cost(self._embedding, self._plan))
         side_by_side = self._plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
         return ProjectiveStepper(self._iterate, self._systems[0], self._systems[1], side_by_side)

@@ -28,9 +28,6 @@ cdef double FACTOR_SHARE = 0.02
 # Rows whose variables all vanish would let dy grow without end, until c is lost in the rounding of Aᵀy. So a like term
 # joins E, and takes this share of the second block's residual.
 cdef double ROW_PROXIMAL_SHARE = 0.1
-# Before the first warning it takes this share. Without it, rows that are dependent but for the last digits of their
-# data get huge multipliers in the first steps, which no later step takes back.
-cdef double QUIET_ROW_PROXIMAL_SHARE = 1e-3
 # Kept columns count this much in the regularisation of their rows.
 cdef double KEPT_SHARE = 1e-2
 # A row with only kept columns has no pivot of its own. One that is too small would wipe out theirs if it came first.
@@ -97,7 +94,7 @@ cdef class ReducedSystem(NewtonSystem):
         self.row_proximal = 0
         if self.dy_size > 0 and self.row_accuracy < INFINITY:
             self.row_proximal = self.row_accuracy / self.dy_size
-            self.row_proximal *= ROW_PROXIMAL_SHARE if self.proximal_share > 0 else QUIET_ROW_PROXIMAL_SHARE
+            self.row_proximal *= ROW_PROXIMAL_SHARE if self.proximal_share > 0 else self.early_row_share
         self.fell_short, self.dx_size, self.dy_size = False, 0, 0
         return proximal if proximal < INFINITY else 0
 

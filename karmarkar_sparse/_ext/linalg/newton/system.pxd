@@ -21,6 +21,7 @@ cdef class NewtonSystem:
     # The residuals that `solve` may leave in A·dx = g and in Aᵀdy − D·dx = f.
     cdef double row_accuracy, col_accuracy
     cdef double damping  # the least share by which a pivot is raised, for a caller that wants no exact solution
+    cdef public double early_row_share  # of `row_accuracy`, for the rows' proximal term while the solves are accurate
     cdef double* row_diagonal  # E, in a system that solves A·dx + E·dy = g for another; zero unless that one writes it
 
     # The share of a residual that a solve which is to remove it should be asked to leave at most.

@@ -6,6 +6,7 @@ from karmarkar_sparse._ext.linalg.newton.forming import Former
 from karmarkar_sparse.core.arrays import Floats, Indices
 
 class NewtonSystem:
+    early_row_share: float
     factor: SymmetricFactor
     row_count: int
     col_count: int
