@@ -9,6 +9,7 @@ the basic values and the reduced costs.
 Where the objective is sensitive to such rounding, a violation is excused only once it is clear that no pivot mends it.
 """
 
+import math
 import sys
 from collections.abc import Callable
 from functools import cached_property
@@ -26,8 +27,9 @@ from karmarkar_sparse.status import BasisStatus
 BASIC, AT_LOWER, AT_UPPER, FREE = (np.int8(status) for status in BasisStatus)
 # The doubt in a sum, as a share of its terms: with a rounded number among them, and from our own arithmetic alone.
 DATA_DOUBT, WIDE_DOUBT = 2 * sys.float_info.epsilon, 1e-28
-# Random signs may cancel, so the doubt is this many times the larger of two samples.
-DOUBT_SAMPLES, SAFETY = 2, 4
+# Random signs may cancel, so the doubt is this many times the largest of a few samples. Among more variables some would
+# be unlucky in all of them, so there is a further sample each time that their number grows by this factor.
+SAFETY, FEWEST_SAMPLES, VARIABLES_PER_SAMPLE = 4, 2, 5
 # No larger violation is excused, in the user's units or the scaled ones: half of what `optimal` allows.
 EXCUSED_TOLERANCES = 5
 # Of a reduced cost's terms: more than summing them in doubles loses, and less than `optimal` allows for rounding.
@@ -55,6 +57,7 @@ class Doubts:
         self.cost = widened(np.concatenate((self.lp.cost, np.zeros(self.lp.matrix.rows))))
         self.tolerance, self.excuses_data = tolerance, True
         self.dead_end = np.zeros(len(self.lp.lower), bool)  # the variables whose violation no pivot mends
+        self._samples = max(int(math.log(1 + len(self.lp.lower), VARIABLES_PER_SAMPLE)), FEWEST_SAMPLES)
         self._noise = None if scaled.noise is None else self.lp.matrix.keeping(scaled.noise).absolute()
 
     @cached_property
@@ -88,17 +91,15 @@ class Doubts:
         matrix, own = self.lp.matrix, sizes * (self._row_share if of_data else WIDE_DOUBT)
         if of_data and self._noise is not None:
             own += self._noise.times(np.abs(values[: matrix.cols]))
-        samples = [factor.rough_values(own * self._signs(len(own))) for _ in range(DOUBT_SAMPLES)]
-        doubt = np.abs(samples).max(axis=0)
-        doubt[matrix.cols :] = np.maximum(doubt[matrix.cols :], own)  # among many rows, both samples cancel in some
-        return np.asarray(SAFETY * doubt + dust(values))
+        samples = [factor.rough_values(own * self._signs(len(own))) for _ in range(self._samples)]
+        return np.asarray(SAFETY * np.abs(samples).max(axis=0) + dust(values))
 
     def in_duals(self, factor: AccurateFactor, y: Floats, sizes: Floats, of_data: bool) -> Floats:
         matrix, own = self.lp.matrix, sizes * (self._column_share if of_data else WIDE_DOUBT)
         if of_data and self._noise is not None:
             own[: matrix.cols] += self._noise.transposed_times(np.abs(y))
         samples = [
-            self.lp.ray_duals(factor.rough_multipliers(own * self._signs(len(own)))) for _ in range(DOUBT_SAMPLES)
+            self.lp.ray_duals(factor.rough_multipliers(own * self._signs(len(own)))) for _ in range(self._samples)
         ]
         return np.asarray(SAFETY * np.abs(samples).max(axis=0) + own + dust(y))
 
