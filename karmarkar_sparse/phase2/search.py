@@ -35,7 +35,7 @@ FACTOR_SPEED = 8.0
 RECOVERIES = 2
 # The primal-dual step gives the rows a slight proximal term from the beginning. Without it, those that are dependent
 # but for the last digits of their data get huge multipliers, which no later step takes back.
-EARLY_ROW_SHARE = 1e-3
+EARLY_ROW_SHARE = 3e-7  # more would show in the rows of H′
 
 
 class Strategy(NamedTuple):
