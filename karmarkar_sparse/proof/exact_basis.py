@@ -32,6 +32,9 @@ DATA_DOUBT, WIDE_DOUBT = 2 * sys.float_info.epsilon, 1e-28
 SAFETY, FEWEST_SAMPLES, VARIABLES_PER_SAMPLE = 4, 2, 5
 # No larger violation is excused, in the user's units or the scaled ones: half of what `optimal` allows.
 EXCUSED_TOLERANCES = 5
+# Excused columns may move a row by this many of its largest excuses, which is just within what `optimal` allows.
+# Beyond that, each may keep this share of the largest one's effect.
+MOST_STRAIN, KEPT_STRAIN = 1.9, 0.5
 # Of a reduced cost's terms: more than summing them in doubles loses, and less than `optimal` allows for rounding.
 LEANING = 2.5 * sys.float_info.epsilon
 
@@ -57,6 +60,7 @@ class Doubts:
         self.cost = widened(np.concatenate((self.lp.cost, np.zeros(self.lp.matrix.rows))))
         self.tolerance, self.excuses_data = tolerance, True
         self.dead_end = np.zeros(len(self.lp.lower), bool)  # the variables whose violation no pivot mends
+        self.straining_limit = np.full(len(self.lp.lower), np.inf)  # on the excuses of columns that strain a row
         self._samples = max(int(math.log(1 + len(self.lp.lower), VARIABLES_PER_SAMPLE)), FEWEST_SAMPLES)
         self._noise = None if scaled.noise is None else self.lp.matrix.keeping(scaled.noise).absolute()
 
@@ -160,7 +164,23 @@ class ExactBasis:
     @cached_property
     def excusable_break(self) -> Floats:
         """The largest violation of each bound that rounding in the data excuses."""
-        return self._excusable(self.value_doubt, of_values=True)
+        excusable = np.minimum(self._excusable(self.value_doubt, of_values=True), self.doubts.straining_limit)
+        self._limit_straining_columns(self.broken <= excusable)
+        return np.asarray(np.minimum(excusable, self.doubts.straining_limit))
+
+    def _limit_straining_columns(self, excused: Mask) -> None:
+        """The answer has its columns within their bounds. In a long row, many slight moves to them can add up."""
+        matrix, cols = self.lp.matrix, self.lp.matrix.cols
+        moves = ((np.minimum(self.below, 0) - np.minimum(self.above, 0)) * excused)[:cols]
+        shifts = matrix.times(moves)
+        beyond = np.maximum(-(self.above[cols:] + shifts), shifts - self.below[cols:])
+        strain = np.where(self.factor.basic[cols:], beyond * excused[cols:], np.abs(shifts))
+        strained = strain > MOST_STRAIN * self.doubts.largest_excuse(of_values=True)[cols:]
+        if (entries := np.flatnonzero(strained[matrix.row])).size:
+            rows, columns, sizes = matrix.row[entries], matrix.entry_columns()[entries], np.abs(matrix.value[entries])
+            largest = np.zeros(matrix.rows)
+            np.maximum.at(largest, rows, sizes * np.abs(moves[columns]))
+            np.minimum.at(self.doubts.straining_limit, columns, KEPT_STRAIN * largest[rows] / sizes)
 
     def _excusable(self, doubt: Callable[[bool], Floats], of_values: bool) -> Floats:
         doubts = self.doubts

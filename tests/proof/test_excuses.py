@@ -1,0 +1,34 @@
+"""Which violations rounding in the data excuses."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import karmarkar_sparse as ks
+from karmarkar_sparse._ext.core.watch import Watch
+from karmarkar_sparse.presolve.rounded import decimal_rounding
+from karmarkar_sparse.presolve.scaling import Scaled
+from karmarkar_sparse.problem import to_linear_program
+from karmarkar_sparse.proof.accurate import Budget
+from karmarkar_sparse.proof.exact_basis import AT_LOWER, BASIC, Doubts, ExactBasis
+
+MISS = 1e-10
+
+
+def really_broken_columns(count, weight, cap):
+    """Each x is a ten-digit number less that number and a trifle, so just below zero. A last row sums them."""
+    rates = np.round(np.random.default_rng(0).uniform(1, 9, 2 * count), 9)
+    rates = rates[decimal_rounding(rates) > 0][:count, None]
+    A = sp.block_array([[sp.eye_array(count), rates], [np.full((1, count), weight), None]])
+    sides = rates[:, 0] - MISS
+    bounds = np.r_[sides, -np.inf], np.r_[sides, cap], np.r_[np.zeros(count), 1], np.r_[np.full(count, np.inf), 1]
+    lp = to_linear_program(ks.Problem(np.r_[np.zeros(count), 1], A, *bounds))
+    statuses = np.repeat([BASIC, AT_LOWER, BASIC], [count, count + 1, 1])
+    basis = ExactBasis(Doubts(lp, Scaled(lp), 1e-8), statuses, Budget(1e9, Watch()))
+    assert basis.broken[:count].all()
+    return np.count_nonzero(basis.really_broken[:count])
+
+
+@pytest.mark.parametrize(("weight", "cap", "unexcused"), [(50, -4e-7, 100), (50, 0, 0), (5, -4e-8, 0)])
+def test_columns_are_not_excused_if_moving_them_to_their_bounds_would_break_a_row(weight, cap, unexcused):
+    assert really_broken_columns(100, weight, cap) == unexcused
