@@ -57,7 +57,7 @@ def _errors(problem: ks.Problem, answer: Answer, optimum: float | None, vertex: 
         "dual": (abs(price) / price_size)[unbounded],
         "gap": abs(price[~unbounded] @ room[~unbounded]) / (1 + abs(objective)),
     }
-    if optimum is not None:
+    if optimum is not None and not np.isnan(optimum):  # a blank in a reference table is read as NaN
         errors["objective"] = abs(objective - optimum) / (1 + abs(optimum))
     if vertex and answer.basic is not None:
         nearest = np.minimum(abs(value - lower), abs(value - upper))

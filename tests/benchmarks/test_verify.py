@@ -36,6 +36,11 @@ def test_a_spoilt_answer_fails(change, named):
     assert named in fault(PAPER, replace(RIGHT, **change), None, vertex=True)
 
 
+def test_without_a_reference_value_the_conditions_decide():
+    assert fault(PAPER, RIGHT, np.nan, vertex=True) is None
+    assert "gap" in fault(PAPER, replace(RIGHT, x=np.array([4.0, 0.0])), np.nan, vertex=True)
+
+
 def test_another_optimum_than_the_reference_fails():
     assert "objective" in fault(PAPER, RIGHT, 3.20001, vertex=True)
 
