@@ -146,11 +146,16 @@ class ExactBasis:
 
     @cached_property
     def really_broken(self) -> Floats:
-        return self._unexcused(self.broken, self.value_doubt, of_values=True)
+        if not self.broken.any():
+            return self.broken.copy()
+        self._limit_straining_columns(self.broken <= self.excusable_break())
+        return _unexcused(self.broken, self.excusable_break(), self.value_doubt)
 
     @cached_property
     def really_wrong(self) -> Floats:
-        return self._unexcused(self.wrong, self.dual_doubt, of_values=False)
+        if not self.wrong.any():
+            return self.wrong.copy()
+        return _unexcused(self.wrong, self._excusable(of_values=False), self.dual_doubt)
 
     def excuse_dead_end(self, k: int) -> bool:
         """No pivot mends this variable's violation. False if rounding in the data does not explain it either."""
@@ -161,12 +166,13 @@ class ExactBasis:
         self.doubts.dead_end[k], violations[k] = True, 0
         return True
 
-    @cached_property
     def excusable_break(self) -> Floats:
         """The largest violation of each bound that rounding in the data excuses."""
-        excusable = np.minimum(self._excusable(self.value_doubt, of_values=True), self.doubts.straining_limit)
-        self._limit_straining_columns(self.broken <= excusable)
-        return np.asarray(np.minimum(excusable, self.doubts.straining_limit))
+        return np.asarray(np.minimum(self._excusable_values, self.doubts.straining_limit))
+
+    @cached_property
+    def _excusable_values(self) -> Floats:
+        return self._excusable(of_values=True)
 
     def _limit_straining_columns(self, excused: Mask) -> None:
         """The answer has its columns within their bounds. In a long row, many slight moves to them can add up."""
@@ -182,21 +188,13 @@ class ExactBasis:
             np.maximum.at(largest, rows, sizes * np.abs(moves[columns]))
             np.minimum.at(self.doubts.straining_limit, columns, KEPT_STRAIN * largest[rows] / sizes)
 
-    def _excusable(self, doubt: Callable[[bool], Floats], of_values: bool) -> Floats:
-        doubts = self.doubts
+    def _excusable(self, of_values: bool) -> Floats:
+        doubts, doubt = self.doubts, self.value_doubt if of_values else self.dual_doubt
         if not doubts.excuses_data:
             return np.zeros(len(self.duals))
         leverage = sys.float_info.epsilon * (np.abs(self.y[:, 0]) * self._row_sizes).sum()
         limit = doubts.largest_excuse(of_values) * (leverage <= doubts.tolerance * abs(self.objective()))
         return np.minimum(doubt(True), np.where(doubts.dead_end, np.inf, limit))
-
-    def _unexcused(self, violations: Floats, doubt: Callable[[bool], Floats], of_values: bool) -> Floats:
-        left = violations.copy()
-        if left.any():
-            left[left <= (self.excusable_break if of_values else self._excusable(doubt, of_values))] = 0
-        if left.any():
-            left[left <= doubt(False)] = 0
-        return left
 
     @cached_property
     def _row_sizes(self) -> Floats:
@@ -225,6 +223,14 @@ class ExactBasis:
         statuses = np.where(fixed, np.where(self.duals < 0, AT_UPPER, AT_LOWER), self.statuses)
         x, y = self.values[: self.lp.matrix.cols, 0], multipliers[:, 0]
         return Solution(_without_dust(x), _without_dust(y), statuses)
+
+
+def _unexcused(violations: Floats, excusable: Floats, doubt: Callable[[bool], Floats]) -> Floats:
+    """Those that neither the data's rounding nor our own explains."""
+    left = np.where(violations <= excusable, 0, violations)
+    if left.any():
+        left[left <= doubt(False)] = 0
+    return left
 
 
 def _without_dust(vector: Floats) -> Floats:

@@ -83,11 +83,24 @@ def refinements(lp: LinearProgram, scaled: Scaled, statuses: Codes, run: Run, bu
 def _magnified(basis: ExactBasis, broken: Floats, wrong: Floats) -> LinearProgram:
     """In the changes of the variables, with the reduced costs as costs. Excused violations are gone."""
     primal, dual = _magnification(broken, basis.values), _magnification(wrong, basis.y)
-    room = np.maximum(ROOM_SHARE * basis.excusable_break, basis.broken) * (basis.factor.basic & (broken == 0))
+    room = _room(basis, broken)
     lower = -primal * (basis.above + room)
     upper = np.maximum(lower, primal * (basis.below + room))
     cost = dual * np.where(basis.wrong > wrong, 0, basis.duals)
     return replace(basis.lp, cost=cost, lower=lower, upper=upper)
+
+
+def _room(basis: ExactBasis, broken: Floats) -> Floats:
+    """How far each variable may pass its bounds.
+
+    It is no more than the data's rounding is seen to need. Where it needs none, room would only make another program,
+    whose optimum may be far away.
+    """
+    excused = basis.broken - broken
+    if not excused.any():
+        return excused
+    room = np.minimum(ROOM_SHARE * basis.excusable_break(), excused.max())
+    return np.asarray(np.maximum(room, excused) * (basis.factor.basic & (broken == 0)))
 
 
 def _magnification(violations: Floats, vector: Wide) -> float:
