@@ -37,6 +37,8 @@ EXCUSED_TOLERANCES = 5
 MOST_STRAIN, KEPT_STRAIN = 1.9, 0.5
 # Of a reduced cost's terms: more than summing them in doubles loses, and less than `optimal` allows for rounding.
 LEANING = 2.5 * sys.float_info.epsilon
+# Leaning itself adds to the gap, so it pays only if the nearer bound is within this share of the way to the other.
+LOPSIDED = 0.01
 
 
 def rounded_rows(lp: LinearProgram) -> Mask:
@@ -204,14 +206,19 @@ class ExactBasis:
         return inner_product(self.lp.cost, self.values[: self.lp.matrix.cols], self.lp.offset)
 
     def leaning_multipliers(self) -> Wide | None:
-        """Multipliers under which each basic column on a bound presses on it, by a little more than rounding.
+        """Multipliers under which basic columns press on their nearer bounds, by a little more than rounding.
 
-        Where duals are huge, the sign of a zero reduced cost is otherwise chance, and a wrong one looks like a huge gap
-        to whoever checks the answer in doubles. None if no duals are that large.
+        The sign of a zero reduced cost is otherwise chance. Where duals are huge or the other bound is far, a wrong one
+        looks like a large gap to whoever checks the answer in doubles. None if neither is so.
         """
-        margin = LEANING * self._dual_sizes * ((self.above == 0).astype(float) - (self.below == 0)) * self.factor.basic
+        nearer, farther = np.minimum(self.above, self.below), np.maximum(self.above, self.below)
+        margin = LEANING * self._dual_sizes * np.sign(self.below - self.above) * self.factor.basic
         margin[self.lp.matrix.cols :] = 0
-        margin[np.abs(margin) <= self.doubts.largest_excuse(of_values=False)] = 0
+        huge = (nearer == 0) & (np.abs(margin) > self.doubts.largest_excuse(of_values=False))
+        lopsided = np.isfinite(farther) & (nearer < LOPSIDED * farther)
+        if np.abs(margin[lopsided]) @ farther[lopsided] <= self.doubts.tolerance * (1 + abs(self.objective())):
+            lopsided[:] = False
+        margin = np.where(huge | lopsided, margin, 0)
         if not margin.any():
             return None
         accumulate(cost := self.cost.copy(), -margin)

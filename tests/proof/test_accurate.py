@@ -94,3 +94,15 @@ def test_huge_duals_leave_no_gap_to_a_check_in_doubles(growth):
     assert (result.status, result.objective) == ("optimal", 0)
     assert abs(result.row_duals).max() > growth**38
     assert (c - A.T @ result.row_duals).min() >= -1e-7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_far_bounds_leave_no_gap_to_a_check_in_doubles(seed):
+    """A penalty of 1e7 reaches every dual, so a zero reduced cost comes out as 1e-9, and the upper bounds are 1e9."""
+    rng = np.random.default_rng(seed)
+    A, b = np.eye(30) - np.diag(1 + rng.integers(-(2**32), 2**32, 29) / 2**35, 1), np.r_[np.zeros(29), 1e-3]
+    c = np.r_[1e7, rng.uniform(1, 2, 29)]
+    result = ks.solve(ks.Problem(c, A, b, b, col_upper=1e9))
+    reduced = c - A.T @ result.row_duals
+    assert result.status == "optimal"
+    assert reduced @ np.where(reduced > 0, result.x, result.x - 1e9) <= 1e-7 * result.objective
