@@ -68,3 +68,10 @@ def test_infeasible(name, presolve, method):
     result = ks.solve(problem, method, presolve=presolve)
     assert result.status == "infeasible"
     assert_proven(problem, result)
+
+
+def test_refinement_ends_on_a_degenerate_problem_with_huge_duals():
+    problem = ks.read(public.path("miplib", "irish-electricity"), relax_integers=True)
+    result = ks.solve(problem, "primal-dual")
+    assert_proven(problem, result)
+    assert result.stats.cleanup_pivots <= problem.A.shape[0] // 20

@@ -11,7 +11,6 @@ Where the objective is sensitive to such rounding, a violation is excused only o
 
 import math
 import sys
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -121,6 +120,7 @@ class ExactBasis:
     def __init__(self, doubts: Doubts, statuses: Codes, budget: Budget, cost: Wide | None = None) -> None:
         self.lp = lp = doubts.lp
         self.doubts, self.cost = doubts, doubts.cost if cost is None else cost
+        self._doubt: dict[tuple[bool, bool], Floats] = {}
         self.factor = AccurateFactor(lp.matrix, statuses == BASIC, budget)
         has_lower, has_upper = np.isfinite(lp.lower), np.isfinite(lp.upper)
         has_side = (statuses == AT_LOWER) | (statuses == AT_UPPER)
@@ -140,41 +140,40 @@ class ExactBasis:
         self.may_fall = movable & ((self.statuses == AT_UPPER) | (self.statuses == FREE))
         self.wrong: Floats = np.abs(self.duals) * np.where(self.duals < 0, self.may_rise, self.may_fall)
 
-    def value_doubt(self, of_data: bool) -> Floats:
-        return self.doubts.in_values(self.factor, self.values[:, 0], self._row_sizes, of_data)
-
-    def dual_doubt(self, of_data: bool) -> Floats:
-        return self.doubts.in_duals(self.factor, self.y[:, 0], self._dual_sizes, of_data)
+    def doubt(self, of_values: bool, of_data: bool) -> Floats:
+        """In the values or else the reduced costs. Each takes several solves, so it is found only when asked for."""
+        if (kind := (of_values, of_data)) not in self._doubt:
+            if of_values:
+                self._doubt[kind] = self.doubts.in_values(self.factor, self.values[:, 0], self._row_sizes, of_data)
+            else:
+                self._doubt[kind] = self.doubts.in_duals(self.factor, self.y[:, 0], self._dual_sizes, of_data)
+        return self._doubt[kind]
 
     @cached_property
     def really_broken(self) -> Floats:
-        if not self.broken.any():
-            return self.broken.copy()
+        if not (broken := _beyond_dust(self.broken, self.values)).any():
+            return broken
         self._limit_straining_columns(self.broken <= self.excusable_break())
-        return _unexcused(self.broken, self.excusable_break(), self.value_doubt)
+        return self._unexcused(broken, self.excusable_break(), of_values=True)
 
     @cached_property
     def really_wrong(self) -> Floats:
-        if not self.wrong.any():
-            return self.wrong.copy()
-        return _unexcused(self.wrong, self._excusable(of_values=False), self.dual_doubt)
+        if not (wrong := _beyond_dust(self.wrong, self.y)).any():
+            return wrong
+        return self._unexcused(wrong, self._excusable(of_values=False), of_values=False)
 
     def excuse_dead_end(self, k: int) -> bool:
         """No pivot mends this variable's violation. False if rounding in the data does not explain it either."""
-        basic = self.factor.basic[k]
-        violations, doubt = (self.really_broken, self.value_doubt) if basic else (self.really_wrong, self.dual_doubt)
-        if not (self.doubts.excuses_data and violations[k] <= doubt(True)[k]):
+        basic = bool(self.factor.basic[k])
+        violations = self.really_broken if basic else self.really_wrong
+        if not (self.doubts.excuses_data and violations[k] <= self.doubt(of_values=basic, of_data=True)[k]):
             return False
         self.doubts.dead_end[k], violations[k] = True, 0
         return True
 
     def excusable_break(self) -> Floats:
         """The largest violation of each bound that rounding in the data excuses."""
-        return np.asarray(np.minimum(self._excusable_values, self.doubts.straining_limit))
-
-    @cached_property
-    def _excusable_values(self) -> Floats:
-        return self._excusable(of_values=True)
+        return np.asarray(np.minimum(self._excusable(of_values=True), self.doubts.straining_limit))
 
     def _limit_straining_columns(self, excused: Mask) -> None:
         """The answer has its columns within their bounds. In a long row, many slight moves to them can add up."""
@@ -191,12 +190,20 @@ class ExactBasis:
             np.minimum.at(self.doubts.straining_limit, columns, KEPT_STRAIN * largest[rows] / sizes)
 
     def _excusable(self, of_values: bool) -> Floats:
-        doubts, doubt = self.doubts, self.value_doubt if of_values else self.dual_doubt
+        doubts = self.doubts
         if not doubts.excuses_data:
             return np.zeros(len(self.duals))
         leverage = sys.float_info.epsilon * (np.abs(self.y[:, 0]) * self._row_sizes).sum()
         limit = doubts.largest_excuse(of_values) * (leverage <= doubts.tolerance * abs(self.objective()))
-        return np.minimum(doubt(True), np.where(doubts.dead_end, np.inf, limit))
+        return np.minimum(self.doubt(of_values, of_data=True), np.where(doubts.dead_end, np.inf, limit))
+
+    def _unexcused(self, violations: Floats, excusable: Floats, of_values: bool) -> Floats:
+        """Those that neither the data's rounding nor our own explains. The doubt from the data includes our own."""
+        left = np.where(violations <= excusable, 0, violations)
+        widest = self.doubt(of_values, of_data=self.doubts.excuses_data)
+        if ((left > 0) & (left <= widest)).any():
+            left[left <= self.doubt(of_values, of_data=False)] = 0
+        return left
 
     @cached_property
     def _row_sizes(self) -> Floats:
@@ -232,12 +239,8 @@ class ExactBasis:
         return Solution(_without_dust(x), _without_dust(y), statuses)
 
 
-def _unexcused(violations: Floats, excusable: Floats, doubt: Callable[[bool], Floats]) -> Floats:
-    """Those that neither the data's rounding nor our own explains."""
-    left = np.where(violations <= excusable, 0, violations)
-    if left.any():
-        left[left <= doubt(False)] = 0
-    return left
+def _beyond_dust(violations: Floats, vector: Wide) -> Floats:
+    return np.where(violations <= dust(vector[:, 0]), 0, violations)
 
 
 def _without_dust(vector: Floats) -> Floats:

@@ -17,7 +17,7 @@ from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.proof.accurate import Budget
 from karmarkar_sparse.proof.claim import claim_of_vertex
-from karmarkar_sparse.proof.exact_basis import Doubts, ExactBasis
+from karmarkar_sparse.proof.exact_basis import Doubts, ExactBasis, dust
 from karmarkar_sparse.proof.exact_pivots import ExactSimplex
 from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, optimise, start_from
 from karmarkar_sparse.status import Status
@@ -97,7 +97,7 @@ def _room(basis: ExactBasis, broken: Floats) -> Floats:
     whose optimum may be far away.
     """
     excused = basis.broken - broken
-    if not excused.any():
+    if excused.max() <= dust(basis.values[:, 0]):
         return excused
     room = np.minimum(ROOM_SHARE * basis.excusable_break(), excused.max())
     return np.asarray(np.maximum(room, excused) * (basis.factor.basic & (broken == 0)))

@@ -1,6 +1,7 @@
 """Phase II alone finishes, in few steps, on the kinds of model that make interior steps crawl or collapse."""
 
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse.core.run import Run
@@ -53,12 +54,20 @@ def test_rows_that_are_dependent_but_for_rounding_get_no_huge_duals(digits, seed
     assert abs(result.row_duals).max() <= 2000  # the price of unserved demand
 
 
+def optimum_with_one_rule(hours, seed):
+    """By HiGHS, on `fixed_shares` as it was meant: with its rule stated once, and not rounded."""
+    problem = models.fixed_shares(hours, 17, seed)
+    kept = slice(problem.A.shape[0] - hours + 1)
+    rows = LinearConstraint(problem.A.tocsr()[kept], problem.row_lower[kept], problem.row_upper[kept])
+    return milp(problem.c, constraints=rows).fun
+
+
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("digits", [10, 11, 12])
 def test_rows_that_are_dependent_but_for_rounding_leave_the_vertex_that_was_meant(digits, seed):
     result = ks.solve(models.fixed_shares(200, digits, seed), "primal-dual")
     assert result.status == "optimal"
-    assert result.objective == pytest.approx(ks.solve(models.fixed_shares(200, 17, seed)).objective, rel=1e-7)
+    assert result.objective == pytest.approx(optimum_with_one_rule(200, seed), rel=1e-7)
     assert result.iterations <= 20
 
 

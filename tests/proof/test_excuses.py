@@ -11,6 +11,7 @@ from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from karmarkar_sparse.proof.accurate import Budget
 from karmarkar_sparse.proof.exact_basis import AT_LOWER, BASIC, Doubts, ExactBasis
+from karmarkar_sparse.proof.refinement import _magnified
 
 MISS = 1e-10
 
@@ -32,3 +33,15 @@ def really_broken_columns(count, weight, cap):
 @pytest.mark.parametrize(("weight", "cap", "unexcused"), [(50, -4e-7, 100), (50, 0, 0), (5, -4e-8, 0)])
 def test_columns_are_not_excused_if_moving_them_to_their_bounds_would_break_a_row(weight, cap, unexcused):
     assert really_broken_columns(100, weight, cap) == unexcused
+
+
+@pytest.mark.parametrize(("rate", "has_room"), [(1.234567891, True), (0.1, False)])
+def test_a_correction_gets_room_only_where_the_rounding_of_the_data_is_seen(rate, has_room):
+    """x₀ is a rate less that rate and a trifle, x₁ is really broken, and x₂ is a tenth less a tenth."""
+    A = np.c_[np.eye(3), [rate, 1, 0.1]]
+    sides = np.array([rate - MISS * has_room, 1 - 1e-8, 0.1])
+    lp = to_linear_program(ks.Problem([0, 0, 0, 1], A, sides, sides, [0, 0, 0, 1], [np.inf, np.inf, np.inf, 1]))
+    statuses = np.repeat([BASIC, AT_LOWER], [3, 4])
+    basis = ExactBasis(Doubts(lp, Scaled(lp), 1e-8), statuses, Budget(1e9, Watch()))
+    assert np.flatnonzero(basis.really_broken).tolist() == [1]
+    assert (_magnified(basis, basis.really_broken, basis.really_wrong).lower[2] < 0) == has_room
