@@ -7,7 +7,6 @@ KARMARKAR_SANITIZE=thread builds only the modules that share work among threads,
 
 import multiprocessing
 import os
-import platform
 import sys
 from pathlib import Path
 
@@ -37,9 +36,9 @@ elif SANITIZE_THREADS:
 else:
     # Python's own -fwrapv keeps loops over 32-bit indices from being vectorised.
     compile_flags, link_flags = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"], []
-if platform.machine() in ("arm64", "aarch64"):
-    # There compilers fuse products with sums unasked, which would round otherwise than the code is tested with.
-    compile_flags.append("-ffp-contract=off")
+if sys.platform != "win32":
+    # Compilers would fuse products with sums unasked, and so round otherwise than the code is tested with.
+    compile_flags += ["-ffp-contract=off", "-fopenmp-simd"]
 compile_flags += os.environ.get("KARMARKAR_CFLAGS", "").split()
 
 

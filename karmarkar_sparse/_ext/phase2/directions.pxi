@@ -11,11 +11,12 @@ cdef double BOX = 12
 cdef double MOST_SECOND_ORDER = 5
 # Each weight that is tried for a correction is this share of the one before.
 cdef double WEIGHT_RATIO = 0.43
-# A smaller relative fall does not block a full step, whatever the margin.
-cdef double HARMLESS_FALL = 0.9
 
-cdef enum:
-    BLENDS = 4  # the weights that are tried for a correction
+cdef extern from "falls.h" nogil:
+    enum:
+        BLENDS "KS_BLENDS"  # the weights that are tried for a correction
+    void note_falls "ks_note_falls"(const double* change, const double* other, offset_t count, double ratio,
+                                    double* falls)
 
 # One side of a direction.
 cdef struct Course:
@@ -46,7 +47,7 @@ cdef struct Blend:
     double primal, dual
 
 
-cdef void write_diagonal(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
+cdef cloned write_diagonal(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
     """The free columns' entries hold their reach."""
     cdef double* diagonal = <double*>argument
     cdef const double* x = it.x
@@ -60,7 +61,7 @@ cdef void write_diagonal(Iterate it, const Strip* strip, void* argument, Tally* 
         diagonal[it.blocks.cap_column[k]] += z[it.n + k] / x[it.n + k]
 
 
-cdef void aim_at_constant(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned aim_at_constant(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     cdef const Aim* aim = <Aim*>argument
     cdef int side
     for side in range(2):
@@ -69,7 +70,7 @@ cdef void aim_at_constant(Iterate it, const Strip* strip, void* argument, Tally*
     write_right_side(it, strip, aim, tally)
 
 
-cdef void aim_at_centre(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned aim_at_centre(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     cdef Aim aim = (<Aim*>argument)[0]
     cdef const double* x = it.x
     cdef const double* z = it.z
@@ -84,7 +85,7 @@ cdef void aim_at_centre(Iterate it, const Strip* strip, void* argument, Tally* t
     write_right_side(it, strip, &aim, tally)
 
 
-cdef void aim_at_box(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned aim_at_box(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     cdef const Aim* aim = <Aim*>argument
     cdef Stride ahead = aim.ahead[0]
     cdef const double* x = it.x
@@ -128,7 +129,7 @@ cdef void write_right_side(Iterate it, const Strip* strip, const Aim* aim, Tally
     tally.sum[0] += targets
 
 
-cdef void relate_solution(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned relate_solution(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     """Turn the columns' dx and the targets into u and v. Sums the columns' and the caps' terms of the imbalance."""
     cdef const Direction* d = <Direction*>argument
     cdef const double* x = it.x
@@ -147,7 +148,7 @@ cdef void relate_solution(Iterate it, const Strip* strip, void* argument, Tally*
     tally.sum[0] += terms
 
 
-cdef void add_tau_part(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
+cdef cloned add_tau_part(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
     """Add a multiple of the point plus the other direction."""
     cdef const Blend* part = <Blend*>argument
     cdef const double* other = part.other.primal.change
@@ -163,7 +164,7 @@ cdef void add_tau_part(Iterate it, const Strip* strip, void* argument, Tally* un
             v[k] -= d_tau * (other[k] + 1)
 
 
-cdef void find_falls(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned find_falls(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     """The steepest relative falls of x and of z."""
     cdef const Direction* d = <Direction*>argument
     cdef offset_t side, first, count
@@ -173,7 +174,7 @@ cdef void find_falls(Iterate it, const Strip* strip, void* argument, Tally* tall
         tally.least[1] = least(d.dual.change + first, count, tally.least[1])
 
 
-cdef void sum_products(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned sum_products(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     """Σx·z after the stride."""
     cdef Stride stride = (<Stride*>argument)[0]
     cdef const double* x = it.x
@@ -189,29 +190,18 @@ cdef void sum_products(Iterate it, const Strip* strip, void* argument, Tally* ta
         tally.sum[0] += total(products, end - first)
 
 
-cdef void find_blended_falls(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+cdef cloned find_blended_falls(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
     """The steepest falls of x, then of z, with each weight of the other direction."""
     cdef const Blend* blend = <Blend*>argument
     cdef const Direction* d = blend.direction
-    cdef int side
+    cdef offset_t side, first, count
     for side in range(2):
-        note_falls(d.primal.change, blend.other.primal.change, strip.pairs[side], tally.least)
-        note_falls(d.dual.change, blend.other.dual.change, strip.pairs[side], tally.least + BLENDS)
+        first, count = strip.pairs[side].first, strip.pairs[side].end - strip.pairs[side].first
+        note_falls(d.primal.change + first, blend.other.primal.change + first, count, WEIGHT_RATIO, tally.least)
+        note_falls(d.dual.change + first, blend.other.dual.change + first, count, WEIGHT_RATIO, tally.least + BLENDS)
 
 
-cdef inline void note_falls(const double* change, const double* other, Span span, double* falls) noexcept nogil:
-    cdef double harmless = -HARMLESS_FALL, ratio = WEIGHT_RATIO, added
-    cdef offset_t k
-    cdef int part
-    for k in range(span.first, span.end):
-        if min(change[k], change[k] + other[k]) < harmless:
-            added = other[k]
-            for part in range(BLENDS):
-                falls[part] = min(change[k] + added, falls[part])
-                added *= ratio
-
-
-cdef void apply_blend(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
+cdef cloned apply_blend(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
     cdef const Blend* blend = <Blend*>argument
     cdef Direction* d = blend.direction
     cdef int side
@@ -226,7 +216,7 @@ cdef inline void add_on_span(double* vector, double factor, const double* other,
         add_multiple(vector + span.first, factor, other + span.first, span.end - span.first)
 
 
-cdef void take_stride(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
+cdef cloned take_stride(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
     """Each side is divided by its own τ."""
     cdef Stride stride = (<Stride*>argument)[0]
     cdef const double* u = stride.along.primal.change

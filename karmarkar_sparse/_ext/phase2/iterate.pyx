@@ -14,6 +14,7 @@ from libc.math cimport INFINITY, exp, fabs, frexp, log, sqrt
 
 from karmarkar_sparse._ext.core.arena cimport take_floats
 from karmarkar_sparse._ext.core.arrays cimport new_floats
+from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure, is_zero
 from karmarkar_sparse._ext.core.passes cimport STRIP, note_least, run_pass
 from karmarkar_sparse._ext.core.vector cimport dot, fill, largest_size, least, total

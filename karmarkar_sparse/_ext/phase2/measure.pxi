@@ -25,7 +25,7 @@ cdef void sum_up(Measures out, Iterate it, const Tally* rows, const Tally* cols)
     out.gap /= 1 + min(fabs(out.primal_objective), fabs(out.dual_objective))
 
 
-cdef void measure_rows(void* iterate, offset_t first, offset_t end, Tally* tally) noexcept nogil:
+cdef cloned measure_rows(void* iterate, offset_t first, offset_t end, Tally* tally) noexcept nogil:
     """Ax is in the rows' residual."""
     cdef const double* b = (<Iterate>iterate).blocks.b + first
     cdef const double* y = (<Iterate>iterate).y + first
@@ -38,7 +38,7 @@ cdef void measure_rows(void* iterate, offset_t first, offset_t end, Tally* tally
     note_least(tally, SIZE, -largest_size(y, count))
 
 
-cdef void measure_columns(Iterate it, const Strip* strip, void* unused, Tally* tally) noexcept nogil:
+cdef cloned measure_columns(Iterate it, const Strip* strip, void* unused, Tally* tally) noexcept nogil:
     """Aᵀy is in the columns' residual."""
     cdef const double* x = it.x
     cdef const double* z = it.z

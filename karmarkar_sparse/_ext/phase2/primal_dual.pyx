@@ -17,6 +17,7 @@ from libc.math cimport fabs
 from karmarkar_sparse._ext.linalg.newton.system cimport NewtonSystem, Side
 from karmarkar_sparse._ext.phase2.iterate cimport Iterate, Span, Strip, strip_kernel_t
 from karmarkar_sparse._ext.core.arena cimport Arena, take_floats
+from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.passes cimport STRIP, Tally
 from karmarkar_sparse._ext.core.types cimport offset_t
 from karmarkar_sparse._ext.core.vector cimport add_multiple, dot, fill, least, set_multiple, total

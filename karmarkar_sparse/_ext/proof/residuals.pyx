@@ -6,6 +6,7 @@ from libc.string cimport memset
 
 from karmarkar_sparse._ext.core.arena cimport Arena, take_floats
 from karmarkar_sparse._ext.core.arrays cimport codes_of, floats_of, new_floats
+from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.program cimport Program, program_of
 from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.twofold cimport add_product
@@ -32,6 +33,15 @@ cdef struct Errors:
     double primal, dual, gap
     double excess, backward, blur, misplaced_cost, leverage
 
+cdef struct Survey:
+    double* activity
+    double* reduced
+    double* lost  # by row: what rounding took from the activity
+    double* size  # by row: of the activity's terms
+    const double* unit  # NULL without units
+    const double* dual_unit
+    double objective
+    Errors errors
 
 cdef struct Point:
     const double* x
@@ -54,48 +64,51 @@ def measure(lp, solution, units):
     cdef Program program = program_of(lp)
     cdef Columns a = program.matrix
     cdef Point point = point_of(solution, &a)
-    cdef const double* x = point.x
-    cdef const double* y = point.y
-    cdef index_t n = a.cols, m = a.rows, k
-    cdef const double* unit = NULL
-    cdef const double* dual_unit = NULL
-    if units is not None:
-        unit, dual_unit = floats_of(units.of_values, n + m), floats_of(units.of_duals, n + m)
-    cdef double* activity
-    cdef double* reduced
-    arrays = new_floats(m, &activity), new_floats(n, &reduced)
-    memset(activity, 0, m * sizeof(double))
+    cdef index_t n = a.cols, m = a.rows
     cdef Arena arena = Arena.__new__(Arena)
-    cdef double* lost = take_floats(arena, m)
-    cdef double* size = take_floats(arena, m)
-    cdef Errors errors = Errors(0, 0, 0, 0, 0, 0, 0, 0)
-    cdef Standing at = Standing(0, 0, 0, 0, 0, 0, 0, 0, 0, NO_STATUS)
-    cdef double objective = lp.offset, objective_lost = 0
-    cdef offset_t p
+    cdef Survey found = Survey(NULL, NULL, take_floats(arena, m), take_floats(arena, m), NULL, NULL, lp.offset,
+                               Errors(0, 0, 0, 0, 0, 0, 0, 0))
+    if units is not None:
+        found.unit, found.dual_unit = floats_of(units.of_values, n + m), floats_of(units.of_duals, n + m)
+    arrays = new_floats(m, &found.activity), new_floats(n, &found.reduced)
+    memset(found.activity, 0, m * sizeof(double))
     with nogil:
-        for k in range(n + m):
-            if k < n:
-                at.value, at.size = x[k], fabs(x[k])
-                reduced[k] = at.dual = price(&a, k, program.cost[k], y, &at.dual_size)
-                if x[k] != 0:
-                    add_product(&objective, &objective_lost, program.cost[k], x[k])
-                    for p in range(a.start[k], a.start[k + 1]):
-                        add_product(&activity[a.row[p]], &lost[a.row[p]], a.value[p], x[k])
-                        size[a.row[p]] += fabs(a.value[p] * x[k])
-            else:
-                at.value, at.value_lost, at.size = activity[k - n], lost[k - n], size[k - n]
-                at.dual, at.dual_size = y[k - n], fabs(y[k - n])
-                activity[k - n] += lost[k - n]
-                errors.leverage += at.dual_size * at.size
-            at.lower, at.upper = program.lower[k], program.upper[k]
-            if point.basis != NULL:
-                at.status = point.basis[k]
-            if unit != NULL:
-                at.unit, at.dual_unit = unit[k], dual_unit[k]
-            account(&errors, &at)
-    objective += objective_lost if isfinite(objective_lost) else 0
-    return (*arrays, objective, errors.primal, errors.dual, errors.gap / (1 + fabs(objective)), errors.excess,
-            errors.backward, errors.blur, errors.misplaced_cost, DBL_EPSILON * errors.leverage)
+        survey(program, point, &found)
+    cdef Errors errors = found.errors
+    return (*arrays, found.objective, errors.primal, errors.dual, errors.gap / (1 + fabs(found.objective)),
+            errors.excess, errors.backward, errors.blur, errors.misplaced_cost, DBL_EPSILON * errors.leverage)
+
+
+cdef cloned survey(Program program, Point point, Survey* out) noexcept nogil:
+    cdef Columns a = program.matrix
+    cdef Survey s = out[0]
+    cdef Standing at = Standing(0, 0, 0, 0, 0, 0, 0, 0, 0, NO_STATUS)
+    cdef double objective_lost = 0
+    cdef index_t n = a.cols, k, i
+    cdef offset_t p
+    for k in range(n + a.rows):
+        if k < n:
+            at.value, at.size = point.x[k], fabs(point.x[k])
+            s.reduced[k] = at.dual = price(&a, k, program.cost[k], point.y, &at.dual_size)
+            if at.value != 0:
+                add_product(&s.objective, &objective_lost, program.cost[k], at.value)
+                for p in range(a.start[k], a.start[k + 1]):
+                    add_product(&s.activity[a.row[p]], &s.lost[a.row[p]], a.value[p], at.value)
+                    s.size[a.row[p]] += fabs(a.value[p] * at.value)
+        else:
+            i = k - n
+            at.value, at.value_lost, at.size = s.activity[i], s.lost[i], s.size[i]
+            at.dual, at.dual_size = point.y[i], fabs(point.y[i])
+            s.activity[i] += s.lost[i]
+            s.errors.leverage += at.dual_size * at.size
+        at.lower, at.upper = program.lower[k], program.upper[k]
+        if point.basis != NULL:
+            at.status = point.basis[k]
+        if s.unit != NULL:
+            at.unit, at.dual_unit = s.unit[k], s.dual_unit[k]
+        account(&s.errors, &at)
+    s.objective += objective_lost if isfinite(objective_lost) else 0
+    out[0] = s
 
 
 cdef inline double price(const Columns* a, index_t j, double cost, const double* y, double* size) noexcept nogil:

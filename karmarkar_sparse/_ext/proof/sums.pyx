@@ -4,9 +4,15 @@ import numpy as np
 
 from libc.math cimport fabs
 
+from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.twofold cimport Twofold, add_product, exact_sum
-from karmarkar_sparse._ext.core.types cimport index_t, offset_t
+from karmarkar_sparse._ext.core.types cimport offset_t
+from karmarkar_sparse._ext.core.vector cimport data
+
+
+cdef inline double* wide_data(const double[:, ::1] wide) noexcept nogil:
+    return <double*>&wide[0, 0] if wide.shape[0] else NULL
 
 
 cdef inline void add_term(double* total, double factor, const double* wide) noexcept nogil:
@@ -22,50 +28,62 @@ cdef inline void normalise(double* wide) noexcept nogil:
 def combine_columns(matrix, const double[:, ::1] values):
     """M·values, and the sizes of its terms. With n values only, that is A·values."""
     cdef Columns a = columns_of(matrix)
-    cdef index_t i, j
-    cdef offset_t p
     if values.shape[0] not in (a.cols, a.cols + a.rows) or values.shape[1] != 2:
         raise ValueError("the values do not fit the matrix")
     arrays = np.zeros((a.rows, 2)), np.zeros(a.rows)
     cdef double[:, ::1] total = arrays[0]
     cdef double[::1] size = arrays[1]
     with nogil:
-        for j in range(a.cols):
-            if values[j, 0] != 0:
-                for p in range(a.start[j], a.start[j + 1]):
-                    add_term(&total[a.row[p], 0], a.value[p], &values[j, 0])
-                    size[a.row[p]] += fabs(a.value[p] * values[j, 0])
-        for i in range(a.rows):
-            if values.shape[0] > a.cols:
-                add_term(&total[i, 0], -1, &values[a.cols + i, 0])
-                size[i] += fabs(values[a.cols + i, 0])
-            normalise(&total[i, 0])
+        add_columns(a, wide_data(values), values.shape[0] > a.cols, wide_data(total), data(size))
     return arrays
+
+
+cdef cloned add_columns(Columns a, const double* values, bint with_logicals, double* total,
+                        double* size) noexcept nogil:
+    cdef offset_t i, j, p
+    for j in range(a.cols):
+        if values[2 * j] != 0:
+            for p in range(a.start[j], a.start[j + 1]):
+                i = a.row[p]
+                add_term(total + 2 * i, a.value[p], values + 2 * j)
+                size[i] += fabs(a.value[p] * values[2 * j])
+    for i in range(a.rows):
+        if with_logicals:
+            add_term(total + 2 * i, -1, values + 2 * (a.cols + i))
+            size[i] += fabs(values[2 * (a.cols + i)])
+        normalise(total + 2 * i)
 
 
 def price_columns(matrix, const double[:, ::1] cost, const double[:, ::1] y):
     """cost − Mᵀy by variable, and the sizes of its terms."""
     cdef Columns a = columns_of(matrix)
-    cdef index_t k
-    cdef offset_t p
     if (cost.shape[0], cost.shape[1], y.shape[0], y.shape[1]) != (a.cols + a.rows, 2, a.rows, 2):
         raise ValueError("the costs or the multipliers do not fit the matrix")
     arrays = np.array(cost), np.empty(cost.shape[0])
     cdef double[:, ::1] total = arrays[0]
     cdef double[::1] size = arrays[1]
     with nogil:
-        for k in range(a.cols + a.rows):
-            size[k] = fabs(cost[k, 0])
-            if k >= a.cols:
-                add_term(&total[k, 0], 1, &y[k - a.cols, 0])
-                size[k] += fabs(y[k - a.cols, 0])
-            else:
-                for p in range(a.start[k], a.start[k + 1]):
-                    if y[a.row[p], 0] != 0:
-                        add_term(&total[k, 0], -a.value[p], &y[a.row[p], 0])
-                        size[k] += fabs(a.value[p] * y[a.row[p], 0])
-            normalise(&total[k, 0])
+        subtract_prices(a, wide_data(y), wide_data(total), data(size))
     return arrays
+
+
+cdef cloned subtract_prices(Columns a, const double* y, double* costs, double* sizes) noexcept nogil:
+    cdef double[2] total
+    cdef double size
+    cdef offset_t i, k, p
+    for k in range(a.cols + a.rows):
+        total[0], total[1], size = costs[2 * k], costs[2 * k + 1], fabs(costs[2 * k])
+        if k >= a.cols:
+            add_term(total, 1, y + 2 * (k - a.cols))
+            size += fabs(y[2 * (k - a.cols)])
+        else:
+            for p in range(a.start[k], a.start[k + 1]):
+                i = a.row[p]
+                if y[2 * i] != 0:
+                    add_term(total, -a.value[p], y + 2 * i)
+                    size += fabs(a.value[p] * y[2 * i])
+        normalise(total)
+        costs[2 * k], costs[2 * k + 1], sizes[k] = total[0], total[1], size
 
 
 def accumulate(double[:, ::1] wide, const double[::1] change):

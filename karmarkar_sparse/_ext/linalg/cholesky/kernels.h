@@ -83,7 +83,11 @@ typedef struct {
 #elif defined(__GNUC__)
 #define UNROLL _Pragma("GCC unroll 16")
 #define SCALAR_LOOP
+#ifdef __x86_64__
+#define KERNEL static TARGET __attribute__((optimize("no-tree-loop-vectorize", "fp-contract=fast")))
+#else
 #define KERNEL static TARGET __attribute__((optimize("no-tree-loop-vectorize")))
+#endif
 #else
 #define UNROLL
 #define SCALAR_LOOP

@@ -229,14 +229,14 @@ cdef class ReducedSystem(NewtonSystem):
                 return
 
 
-cdef void invert(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+cdef cloned invert(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
     cdef Weighing job = (<Weighing*>argument)[0]
     cdef offset_t j
     for j in range(first, end):
         job.out[j] = 1 / (job.weight[j] + job.proximal)
 
 
-cdef void weigh(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+cdef cloned weigh(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
     cdef Weighing job = (<Weighing*>argument)[0]
     cdef offset_t j
     for j in range(first, end):

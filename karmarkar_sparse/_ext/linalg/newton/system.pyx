@@ -9,6 +9,7 @@ import numpy as np
 from libc.math cimport INFINITY
 
 from karmarkar_sparse._ext.core.arena cimport Arena, has_room, take_floats, take_indices, unset_floats, unset_indices
+from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.invariants cimport ensure
 from karmarkar_sparse._ext.core.lines cimport Lines
 from karmarkar_sparse._ext.core.passes cimport Tally, run_pass
