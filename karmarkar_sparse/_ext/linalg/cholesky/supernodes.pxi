@@ -7,7 +7,8 @@ cdef enum:
     THIN_SHARE = 4  # or one for every so many nonzeros,
     THIN_PER_COLUMN = 12  # or so many for each column, which is what its padding in a panel would take.
     CACHED_NONZEROS = 100_000  # a larger factor comes from memory in every solve
-    GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet
+    GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet,
+    COLUMN_NONZEROS = 12  # unless it has many columns, each of which takes as long as this many nonzeros
     GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
     TRUNK_SHARE = 3  # a column with a third of the factor beneath it has few others to run beside
     TRUNK_PANELS = 16  # roughly how many panels such a column's front is cut into,
@@ -118,7 +119,7 @@ cdef index_t find_groups(Forest* f) noexcept nogil:
     """Pack whole subtrees into groups of like size. What is left above them, the top, gets the next number."""
     cdef offset_t share = f.nonzeros // GROUP_SHARES, packed = 0
     cdef index_t j, above, count = 1
-    if f.nonzeros < GROUPED_NONZEROS:
+    if f.nonzeros + COLUMN_NONZEROS * <offset_t>f.size < GROUPED_NONZEROS:
         fill_indices(f.group, 0, f.size)
         return 1
     for j in range(f.size - 1, -1, -1):
