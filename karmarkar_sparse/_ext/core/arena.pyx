@@ -33,7 +33,7 @@ cdef enum Source:
 
 # glibc maps each block that is larger than any it has freed, and returns the heap's top beyond twice that size. Every
 # stage of a middling solve would then fault its pages in anew. So one block is freed now, which costs no page.
-bytes(8 << 20)
+bytes(31 << 20)
 
 
 @cython.final
