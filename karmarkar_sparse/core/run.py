@@ -44,6 +44,12 @@ class Run:
             self._team = Team(self.options.thread_count())
         return self._team
 
+    def aside(self) -> "Run":
+        """For work that may be thrown away. It has this run's limits and team, but a record of its own and no log."""
+        aside = Run(self.options, Reporter())
+        aside.watch, aside._team, aside.history = self.watch.branch(), self.team, self.history.copy()
+        return aside
+
     def begin(self, stage: str) -> None:
         self.resume(stage)
         self._reporter.stage(stage, self.stats)

@@ -1,6 +1,6 @@
 """The one loop of Phase II. Only the step differs between the methods."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from karmarkar_sparse.linalg.newton.plan import LIGHT_REGULARISATION, SAFE_REGUL
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.last_system import LastSystem
+from karmarkar_sparse.result import Step
 
 # Phase III gets the point at this accuracy, or at the looser one once the steps converge fast. From there,
 # purification is quicker than further steps; from a point that still crawls, it needs many pivots.
@@ -57,7 +58,7 @@ class Search:
     def __init__(
         self, embedding: Embedding, plan: SystemPlan, strategy: Strategy, run: Run, objective_factor: float
     ) -> None:
-        self._embedding, self._plan, self._strategy, self._run = embedding, plan, strategy, run
+        self._embedding, self._plan, self.strategy, self._run = embedding, plan, strategy, run
         self._iterate = Iterate(embedding, run.team)
         self._factorised = False
         self._systems = [
@@ -66,10 +67,26 @@ class Search:
         ]
         self.termination = Termination(*_targets(run.options, plan))
         self._walk = Walk(self._iterate, self.termination, run.watch, objective_factor)
-        stats = run.stats
-        stats.method, stats.linear_system = strategy.method, plan.name
-        stats.linear_solver = self._systems[0].factor.name
-        stats.factor_nonzeros, stats.factor_flops = plan.analysis.nonzeros, plan.analysis.flops
+        self._stepper: PrimalDualStepper | ProjectiveStepper | None = None  # until the start is made
+        self._unrecorded: list[Step] = []
+        self._first_factor = self._systems[0].factor.name
+        self._describe()
+
+    def walk_until(self, is_recalled: Callable[[], bool]) -> bool:
+        """Take the steps that `signs` would begin with, short of any news. False if one was broken off."""
+        if is_recalled():
+            return True
+        moved = self._start(None)
+        while moved and not (is_recalled() or self.termination.has_news) and self._run.may_step():
+            moved = self._advance(1)
+        return moved
+
+    def join(self, run: Run) -> None:
+        """Go on in the run that this search's own was set aside from."""
+        aside, self._run = self._run, run
+        run.stats.factorisations += aside.stats.factorisations
+        self._unrecorded = aside.history[len(run.history) :]
+        self._describe()
 
     def signs(self, resumed: Floats | None = None) -> Iterator[Sign]:
         """Step from the start or a `bookmark`, pausing whenever the point looks like an answer.
@@ -77,10 +94,8 @@ class Search:
         Ends at a limit, or at a stall that recentring does not cure.
         """
         run, termination, recoveries = self._run, self.termination, 0
-        moved = self._begin(resumed)
-        step = self._new_step()
-        if moved:
-            self._walk.observe()
+        moved = self._stepper is not None or self._start(resumed)
+        self._record(self._unrecorded)
         while moved:
             yield from termination.signs()
             if termination.stalled and not termination.nearly_decided and recoveries < RECOVERIES:
@@ -88,9 +103,22 @@ class Search:
                 self._recover()
             if termination.stalled or not run.may_step():
                 break
-            moved = self._advance(step)
+            moved = self._advance(run.steps_in_a_row())
         for system in self._systems:
             system.factor.raise_pending()
+
+    def _describe(self) -> None:
+        stats, plan = self._run.stats, self._plan
+        stats.method, stats.linear_system, stats.linear_solver = self.strategy.method, plan.name, self._first_factor
+        stats.factor_nonzeros, stats.factor_flops = plan.analysis.nonzeros, plan.analysis.flops
+
+    def _start(self, resumed: Floats | None) -> bool:
+        """False if it was broken off."""
+        moved = self._begin(resumed)
+        self._stepper = self._new_step()
+        if moved:
+            self._walk.observe()
+        return moved
 
     def _begin(self, resumed: Floats | None) -> bool:
         if resumed is not None:
@@ -98,7 +126,7 @@ class Search:
             return True
         self._run.stats.factorisations += 1
         self._factorised = True
-        return self._iterate.start(self._systems[0], self._run.watch, self._strategy.widening)
+        return self._iterate.start(self._systems[0], self._run.watch, self.strategy.widening)
 
     def _recover(self) -> None:
         if np.isfinite(self._iterate.point).all():
@@ -107,23 +135,26 @@ class Search:
             self.termination.forget_progress()
 
     def _new_step(self) -> PrimalDualStepper | ProjectiveStepper:
-        if self._strategy.method == "primal-dual":
+        if self.strategy.method == "primal-dual":
             self._systems[0].early_row_share = EARLY_ROW_SHARE
             return PrimalDualStepper(self._iterate, self._systems[0], _step_cost(self._embedding, self._plan))
         side_by_side = self._plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
         return ProjectiveStepper(self._iterate, self._systems[0], self._systems[1], side_by_side)
 
-    def _advance(self, step: PrimalDualStepper | ProjectiveStepper) -> bool:
+    def _advance(self, most: int) -> bool:
         """False if a step was broken off."""
-        run, walk, stats = self._run, self._walk, self._run.stats
-        steps = walk.advance(step, len(run.history), run.steps_in_a_row())
-        stats.factorisations += len(self._systems) * (len(steps) + walk.broken_off)
+        assert self._stepper is not None
+        steps = self._walk.advance(self._stepper, len(self._run.history), most)
+        self._run.stats.factorisations += len(self._systems) * (len(steps) + self._walk.broken_off)
+        self._record(steps)
+        return not self._walk.broken_off
+
+    def _record(self, steps: list[Step]) -> None:
         if steps:
             self._factorised = True
-            used = self._systems[0].factor  # conjugate gradients change theirs as they go
+            stats, used = self._run.stats, self._systems[0].factor  # conjugate gradients change theirs as they go
             stats.linear_solver, stats.factor_nonzeros, stats.factor_flops = used.name, used.nonzeros, used.flops
-            run.record(steps)
-        return not walk.broken_off
+            self._run.record(steps)
 
     @property
     def is_accurate(self) -> bool:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.linalg.newton.plan import SystemPlan
 from karmarkar_sparse.phase1.embedding import Embedding
+from karmarkar_sparse.phase2.search import Search
 from karmarkar_sparse.presolve.noise import without_noise
 from karmarkar_sparse.presolve.postsolve import Postsolve
 from karmarkar_sparse.presolve.reduce import Finding, presolve
@@ -17,6 +19,13 @@ from karmarkar_sparse.status import Status
 FINDINGS = {Finding.INFEASIBLE: Status.INFEASIBLE, Finding.IMPROVING_RAY: Status.UNBOUNDED}
 
 
+class Groundwork(NamedTuple):
+    """Phase I and the ordering."""
+
+    embedding: Embedding
+    plan: SystemPlan
+
+
 class Form:
     """A scaled program, with the way back to the user's."""
 
@@ -24,8 +33,8 @@ class Form:
         self.lp = scaled.lp
         self.objective_factor = sense / scaled.cost_factor  # turns an objective into the user's
         self._scaled, self._postsolve = scaled, postsolve
-        # Phase I and the ordering, which one run of the three phases leaves here for the next.
-        self.groundwork: tuple[Embedding, SystemPlan] | None = None
+        self.groundwork: Groundwork | None = None  # which one run of the three phases leaves here for the next
+        self.search: Search | None = None  # for the next run, if that was begun ahead
         self.reached_phase3 = False
 
     def restore(self, claim: Claim, run: Run) -> Claim:

@@ -18,7 +18,7 @@ from karmarkar_sparse.linalg.newton.plan import plan_systems
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.search import Search, Strategy
 from karmarkar_sparse.phase3.vertex import purify, shows_its_face
-from karmarkar_sparse.pipeline.forms import Form
+from karmarkar_sparse.pipeline.forms import Form, Groundwork
 from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
 from karmarkar_sparse.status import Status
 
@@ -42,8 +42,7 @@ class ThreePhases:
         """
         if not lay_groundwork(form, run):
             return None
-        assert form.groundwork is not None
-        search, converged = Search(*form.groundwork, self.strategy, run, form.objective_factor), False
+        search, converged = self._search(form, run), False
         with run.surviving_ctrl_c():
             converged = yield from _phase2_claims(search, form.lp, run, resumed)
         # Phase III needs no more than a rough point, and ends exactly.
@@ -60,18 +59,28 @@ class ThreePhases:
         yield Claim(Status.OPTIMAL if tightest else None, _interior(point, form.lp))
         return bookmark
 
+    def _search(self, form: Form, run: Run) -> Search:
+        begun, form.search = form.search, None
+        if begun is not None and begun.strategy == self.strategy:
+            begun.join(run)
+            return begun
+        assert form.groundwork is not None
+        return Search(*form.groundwork, self.strategy, run, form.objective_factor)
+
 
 def lay_groundwork(form: Form, run: Run) -> bool:
     """Phase I and the ordering, unless an earlier attempt left them. False if the watch stopped."""
-    if form.groundwork is None:
-        run.begin("phase1")
-        embedding = Embedding(form.lp)
-        run.begin("ordering")
-        plan = plan_systems(embedding.columns, embedding.rows, run.watch, run.team, run.options.linear_solver)
-        if plan is None:
-            return False
-        form.groundwork = embedding, plan
-    return True
+    form.groundwork = form.groundwork or find_groundwork(form.lp, run)
+    return form.groundwork is not None
+
+
+def find_groundwork(lp: LinearProgram, run: Run) -> Groundwork | None:
+    """None if the watch stopped."""
+    run.begin("phase1")
+    embedding = Embedding(lp)
+    run.begin("ordering")
+    plan = plan_systems(embedding.columns, embedding.rows, run.watch, run.team, run.options.linear_solver)
+    return None if plan is None else Groundwork(embedding, plan)
 
 
 def _make_room(form: Form) -> None:

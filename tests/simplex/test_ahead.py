@@ -1,4 +1,4 @@
-"""The ordering on a second thread, beside the simplex method's trial."""
+"""The ordering and the first steps on a second thread, beside the simplex method's trial."""
 
 import _thread
 import threading
@@ -10,7 +10,8 @@ import scipy.sparse as sp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse.options import processors
-from karmarkar_sparse.pipeline import ahead
+from karmarkar_sparse.phase2.search import Search
+from karmarkar_sparse.pipeline import ahead, pivoting
 
 pytestmark = pytest.mark.skipif(processors() < 2, reason="needs two processors")
 
@@ -32,15 +33,15 @@ def one_broken_row(size=5000):
 @pytest.fixture
 def ordering(monkeypatch):
     """Put a function of the watch ahead of the second thread's ordering. No thread may outlive the test."""
-    calls, plan_systems, before = [], ahead.plan_systems, threading.enumerate()
+    calls, find_groundwork, before = [], ahead.find_groundwork, threading.enumerate()
 
     def install(first):
-        def plan(columns, rows, watch, *rest):
+        def find(lp, run):
             calls.append(threading.current_thread())
-            first(watch)
-            return plan_systems(columns, rows, watch, *rest)
+            first(run.watch)
+            return find_groundwork(lp, run)
 
-        monkeypatch.setattr(ahead, "plan_systems", plan)
+        monkeypatch.setattr(ahead, "find_groundwork", find)
         return calls
 
     yield install
@@ -93,3 +94,41 @@ def test_the_caller_orders_if_the_second_thread_cannot(ordering, monkeypatch, fa
         monkeypatch.setattr(threading.Thread, "start", fail)
     result = ks.solve(banded(), threads=2, presolve=False)
     assert np.array_equal(result.x, ks.solve(banded(), method="primal-dual", presolve=False).x)
+
+
+def let_the_steps_run_ahead(monkeypatch, steps):
+    """The trial ends only once the second thread has taken this many steps, or all that it can."""
+    walked, walk_until, ends_after_ordering = threading.Event(), Search.walk_until, pivoting._ends_after_ordering
+
+    def walk(search, is_recalled):
+        try:
+            return walk_until(search, lambda: len(search._run.history) >= steps)
+        finally:
+            walked.set()
+
+    monkeypatch.setattr(Search, "walk_until", walk)
+    monkeypatch.setattr(pivoting, "_ends_after_ordering", lambda *given: walked.wait() and ends_after_ordering(*given))
+
+
+def record_of(result, log):
+    stats, steps = result.stats, [step[:-1] for step in result.history]
+    return result.x.tolist(), steps, stats.factorisations, stats.linear_system, [line[:40] for line in log[:-1]]
+
+
+@pytest.mark.parametrize("steps", [0, 1, 3, 1000])
+def test_the_result_and_the_log_do_not_depend_on_how_far_the_steps_ran_ahead(monkeypatch, capsys, steps):
+    alone = ks.solve(banded(), threads=1, presolve=False, verbose=True)
+    expected = record_of(alone, capsys.readouterr().out.splitlines())
+    let_the_steps_run_ahead(monkeypatch, steps)
+    result = ks.solve(banded(), threads=2, presolve=False, verbose=True)
+    assert alone.iterations > 3
+    assert record_of(result, capsys.readouterr().out.splitlines()) == expected
+
+
+def test_an_answer_by_pivots_leaves_no_trace_of_the_steps_taken_ahead(monkeypatch):
+    let_the_steps_run_ahead(monkeypatch, 3)
+    monkeypatch.setattr(pivoting, "DEAR_STEP", 0)
+    monkeypatch.setattr(pivoting, "DEAR_SHARES", pivoting.Shares(1e3, 1e3, 1e3))
+    result = ks.solve(banded(), threads=2, presolve=False)
+    assert (result.status, result.stats.method) == ("optimal", "simplex")
+    assert (result.iterations, result.stats.factorisations, result.stats.factor_nonzeros) == (0, 0, 0)

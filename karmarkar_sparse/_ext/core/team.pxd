@@ -15,6 +15,7 @@ cdef class Team:
     cdef readonly int64_t rests
     cdef void* crew
     cdef bint running
+    cdef int64_t standing_back
 
     cdef void run(self, task_t task, void* argument) noexcept nogil
     cdef void run_on_all(self, task_t task, void* argument) noexcept nogil

@@ -129,9 +129,13 @@ cdef class Team:
         with nogil:
             self.run_on_all(call_python, <void*>function)
 
+    def stand_back(self, bint standing_back):
+        """From any thread: while another is busy on a core that the team needs, the caller of a run works alone."""
+        atomic_store(&self.standing_back, standing_back)
+
     cdef void run(self, task_t task, void* argument) noexcept nogil:
         cdef Crew* crew = <Crew*>self.crew
-        if crew != NULL and crew.rest and ks_seconds() < crew.reviewed:
+        if atomic_load(&self.standing_back) or (crew != NULL and crew.rest and ks_seconds() < crew.reviewed):
             task(argument, 0, 1)
         else:
             self.run_on_all(task, argument)

@@ -3,6 +3,7 @@ cdef class Watch:
     cdef unsigned long owner
     cdef readonly bint timed_out, interrupted
     cdef object error
+    cdef Watch trunk
     cdef public object on_poll
 
     cdef bint stopped(self) noexcept nogil

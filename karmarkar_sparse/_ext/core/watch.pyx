@@ -39,7 +39,15 @@ cdef class Watch:
         self.next_poll = self.started + POLL_SECONDS
         self.owner = PyThread_get_thread_ident()
 
+    def branch(self):
+        """A watch that stops with this one, and can also be interrupted by itself."""
+        cdef Watch branch = Watch()
+        branch.trunk, branch.started = self, self.started
+        return branch
+
     cdef bint stopped(self) noexcept nogil:
+        if self.trunk is not None:
+            return is_raised(&self.interrupted) or self.trunk.stopped()
         cdef double now = ks_seconds()
         if now >= self.deadline:
             raise_flag(&self.timed_out)
