@@ -9,7 +9,7 @@ from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.vector cimport dot
 
 # Below this many entries a product is over before a second thread has joined in.
-cdef offset_t PARALLEL_ENTRIES = 20000
+cdef offset_t PARALLEL_ENTRIES = 12_000
 
 cdef enum:
     SPAN_ENTRIES = 8  # of a long line, which are taken together

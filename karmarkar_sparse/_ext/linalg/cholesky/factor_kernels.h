@@ -170,7 +170,10 @@ KERNEL void NAME(divide_rows)(double* const rows[LANES], int width, const double
             Vector upper = v_load(packed + (first + c) * LANES);
             UNROLL for (int r = 0; r < LANES; r++) block[r] = v_sub_product(block[r], v_lane(block[r], c), upper);
         }
-        UNROLL for (int r = 0; r < LANES; r++) v_store_part(rows[r] + first, mask, v_mul(block[r], inverses));
+        UNROLL for (int r = 0; r < LANES; r++) block[r] = v_mul(block[r], inverses);
+        /* Some processors take many times as long over a masked store. */
+        if (count == LANES) UNROLL for (int r = 0; r < LANES; r++) v_store(rows[r] + first, block[r]);
+        else UNROLL for (int r = 0; r < LANES; r++) v_store_part(rows[r] + first, mask, block[r]);
     }
 }
 

@@ -7,7 +7,7 @@ cdef enum:
     THIN_SHARE = 4  # or one for every so many nonzeros,
     THIN_PER_COLUMN = 12  # or so many for each column, which is what its padding in a panel would take.
     CACHED_NONZEROS = 100_000  # a larger factor comes from memory in every solve
-    GROUPED_NONZEROS = 200_000  # a smaller factor is solved in less time than threads take to meet,
+    GROUPED_NONZEROS = 70_000  # a smaller factor is solved in less time than threads take to meet,
     COLUMN_NONZEROS = 12  # unless it has many columns, each of which takes as long as this many nonzeros
     GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
     TRUNK_SHARE = 3  # a column with a third of the factor beneath it has few others to run beside
