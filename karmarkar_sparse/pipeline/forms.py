@@ -55,7 +55,7 @@ class Forms:
     def presolve(self) -> Iterator[Claim]:
         """Claim the ray that presolve found, if any. Unless that is accepted, make the reduced form."""
         self.run.begin("presolve")
-        presolved = presolve(self.lp, self.run.watch)
+        presolved = presolve(self.lp, self.run.watch, self.run.team)
         if presolved.finding is not Finding.REDUCED:
             yield Claim(FINDINGS[presolved.finding], ray=presolved.ray)
         if presolved.lp is not self.lp and not self.run.limit_reached():

@@ -5,6 +5,7 @@ from enum import Enum
 
 import numpy as np
 
+from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.presolve.reducer import Reduction
 from karmarkar_sparse.core.arrays import Floats
@@ -38,9 +39,9 @@ class Presolved:
         return Postsolve(self._reduction, prices or self.lp)
 
 
-def presolve(lp: LinearProgram, watch: Watch) -> Presolved:
+def presolve(lp: LinearProgram, watch: Watch, team: Team | None = None) -> Presolved:
     """Reduce `lp` until little more can be removed, or the watch stops."""
-    reduction = Reduction(lp, watch)
+    reduction = Reduction(lp, watch, team)
     if (arrays := reduction.take_arrays()) is not None:
         start, row, value, cost, lower, upper = arrays
         matrix = Matrix(len(lower) - len(cost), len(cost), start, row, value)

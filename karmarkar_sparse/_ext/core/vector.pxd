@@ -24,6 +24,22 @@ cdef inline double dot(const double* a, const double* b, offset_t count) noexcep
     return (s0 + s1) + (s2 + s3)
 
 
+cdef inline double gathered_dot(const double* value, const index_t* index, offset_t count,
+                                const double* x) noexcept nogil:
+    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
+    cdef offset_t k = 0
+    while k + 4 <= count:
+        s0 += value[k] * x[index[k]]
+        s1 += value[k + 1] * x[index[k + 1]]
+        s2 += value[k + 2] * x[index[k + 2]]
+        s3 += value[k + 3] * x[index[k + 3]]
+        k += 4
+    while k < count:
+        s0 += value[k] * x[index[k]]
+        k += 1
+    return (s0 + s1) + (s2 + s3)
+
+
 cdef inline double total(const double* a, offset_t count) noexcept nogil:
     cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
     cdef offset_t k = 0

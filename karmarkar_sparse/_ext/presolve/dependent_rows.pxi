@@ -141,7 +141,7 @@ cdef WorkingLp copy_equalities(WorkingLp w, const index_t* rows, index_t count):
     cdef const Variable* row
     for i in range(count):
         nonzeros += w.variables[rows[i]].length
-    cdef WorkingLp copy = empty_lp(count, w.cols, nonzeros)
+    cdef WorkingLp copy = empty_lp(count, w.cols, nonzeros, None)
     copy.watch, copy.bound_unit, copy.cost_unit = w.watch, w.bound_unit, w.cost_unit
     copy.search_budget = ELIMINATION_SWEEPS * nonzeros
     with nogil:

@@ -6,7 +6,7 @@
 cdef double BOUND_QUANTILE = 0.5, COST_QUANTILE = 0.1
 
 
-cdef WorkingLp empty_lp(index_t rows, index_t cols, offset_t nonzeros):
+cdef WorkingLp empty_lp(index_t rows, index_t cols, offset_t nonzeros, Team team):
     """Its variables still need their capacities, and then `share_out_entries`."""
     cdef WorkingLp w = WorkingLp.__new__(WorkingLp)
     cdef offset_t count = cols + rows, k
@@ -20,26 +20,28 @@ cdef WorkingLp empty_lp(index_t rows, index_t cols, offset_t nonzeros):
     w.found = <index_t*>w.arena.take_unset(rows, sizeof(index_t))
     w.listed_cols = <index_t*>w.arena.take_unset(count, sizeof(index_t))
     w.listed_rows, w.col_count, w.row_count = w.listed_cols + cols, cols, rows
+    w.spare = <Nonzero*>w.arena.take_unset(2 * nonzeros, sizeof(Nonzero))
+    with nogil:
+        fault_in(w.arena, team)
     for k in range(count):
         w.slot[k], w.listed_cols[k] = -1, k
     return w
 
 
 cdef int share_out_entries(WorkingLp w, offset_t nonzeros) except -1 nogil:
-    cdef Nonzero* pool = <Nonzero*>w.arena.take_unset(2 * nonzeros, sizeof(Nonzero))
     cdef index_t k
     for k in range(w.count):
-        w.variables[k].entries = pool
-        pool += w.variables[k].capacity
-    ensure(w.count == 0 or pool == w.variables[0].entries + 2 * nonzeros, "each nonzero has two places")
+        w.variables[k].entries = w.spare
+        w.spare += w.variables[k].capacity
+    ensure(w.count == 0 or w.spare == w.variables[0].entries + 2 * nonzeros, "each nonzero has two places")
     return 0
 
 
-cdef WorkingLp load_lp(const Program* lp):
+cdef WorkingLp load_lp(const Program* lp, Team team):
     cdef Columns a = lp.matrix
     cdef index_t cols = a.cols, k
     cdef offset_t count = lp.variables, nonzeros = a.start[cols], p
-    cdef WorkingLp w = empty_lp(a.rows, cols, nonzeros)
+    cdef WorkingLp w = empty_lp(a.rows, cols, nonzeros, team)
     w.search_budget = SEARCH_SWEEPS * (nonzeros + count)
     with nogil:
         # Large bounds are no reason for leniency: they may all be dates, or stand for infinity.

@@ -11,9 +11,11 @@ from libc.string cimport memcpy, memset
 from karmarkar_sparse._ext.core.arena cimport Arena, has_room, resize, take_floats, take_indices, unset_indices
 from karmarkar_sparse._ext.core.arrays cimport (
     codes_of, copy_of_floats, floats_of, new_codes, new_floats, new_indices, new_offsets)
+from karmarkar_sparse._ext.core.faults cimport fault_in
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure
 from karmarkar_sparse._ext.core.program cimport Program, program_of
 from karmarkar_sparse._ext.core.sparse cimport Columns
+from karmarkar_sparse._ext.core.team cimport Team
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
 from karmarkar_sparse._ext.core.watch cimport Watch
 
@@ -131,9 +133,9 @@ cdef class Reduction:
     cdef index_t* kept
     cdef code_t* fixed  # by the variables that are left
 
-    def __init__(self, lp, Watch watch not None):
+    def __init__(self, lp, Watch watch not None, Team team=None):
         cdef Program program = program_of(lp)
-        cdef WorkingLp w = load_lp(&program)
+        cdef WorkingLp w = load_lp(&program, team)
         cdef void* scratch = w.arena.take_unset(max(2 * <offset_t>program.matrix.rows, w.cols) + 1, sizeof(Implied))
         cdef index_t k
         w.watch = watch

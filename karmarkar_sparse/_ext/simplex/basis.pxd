@@ -24,6 +24,7 @@ from karmarkar_sparse._ext.core.arena cimport Arena
 from karmarkar_sparse._ext.core.growing cimport GrowingLines
 from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
+from karmarkar_sparse._ext.core.vector cimport gathered_dot
 from karmarkar_sparse._ext.core.watch cimport Watch
 from karmarkar_sparse._ext.linalg.lu.factor cimport BasisFactor
 
@@ -143,10 +144,12 @@ cdef inline double violation(FactoredBasis b, index_t k, bint of_bounds) noexcep
 
 cdef inline double column_product(FactoredBasis b, index_t k, const double* y) noexcept nogil:
     cdef double total = 0
-    cdef offset_t p
     if k >= b.n:
         return -y[k - b.n]
-    for p in range(b.matrix.start[k], b.matrix.start[k + 1]):
+    cdef offset_t p, first = b.matrix.start[k], length = b.matrix.start[k + 1] - first
+    if length >= 16:  # one running sum would then set the pace
+        return gathered_dot(b.matrix.value + first, b.matrix.row + first, length, y)
+    for p in range(first, first + length):
         total += b.matrix.value[p] * y[b.matrix.row[p]]
     return total
 
