@@ -75,3 +75,11 @@ def test_refinement_ends_on_a_degenerate_problem_with_huge_duals():
     result = ks.solve(problem, "primal-dual")
     assert_proven(problem, result)
     assert result.stats.cleanup_pivots <= problem.A.shape[0] // 20
+
+
+def test_rows_with_tiny_pivots_do_not_spoil_an_augmented_system():
+    """Late in momentum1, many rows have next to no pivot beside their terms from the columns that are kept."""
+    problem = ks.read(public.path("miplib", "momentum1"), relax_integers=True)
+    result = ks.solve(problem, "primal-dual")
+    assert_proven(problem, result)
+    assert result.iterations <= 60

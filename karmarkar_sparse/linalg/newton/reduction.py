@@ -20,6 +20,8 @@ TRIAL_COST = 20
 OTHER_SIDE_LUCK = 2
 # Of ordering one entry. Another threshold on the same side is always tried if that costs less than one step.
 ORDERING_COST = 200
+# Keeping more columns does not make up for its handicap if it leaves this share of the matrix.
+ALIKE_ENTRIES = 0.8
 
 
 @dataclass(slots=True)
@@ -71,6 +73,8 @@ def _may_beat(best: OrderedLayout, layout: Layout, pattern: SchurPattern) -> boo
     if layout.dualised != best.layout.dualised:
         # Augmented systems are much the same matrix on either side.
         factor_cost /= 1 if layout.dualised and len(layout.kept) and len(best.layout.kept) else OTHER_SIDE_LUCK
+    elif len(layout.kept) > len(best.layout.kept) and entries > ALIKE_ENTRIES * len(best.pattern.row):
+        return False
     elif ORDERING_COST * entries < best.cost:
         return True
     hoped = layout.handicap * (layout.products + factor_cost) + TRIAL_COST * entries

@@ -10,10 +10,10 @@ cdef double ENTRY_COST = 6
 cdef double FLOP_COST = 0.04
 # Entries of the factor for each entry of the matrix, until they are counted.
 cdef double TYPICAL_FILL = 8
-# A column this short is never worth keeping.
-cdef offset_t NEVER_KEPT = 30
+# A column of the first length is seldom worth keeping, and one of the second never.
+cdef offset_t SELDOM_KEPT = 30, NEVER_KEPT = 12
 # A lower threshold makes a layout of its own if it leaves at most this share of the products.
-cdef double DISTINCT_SHARE = 0.8
+cdef double DISTINCT_SHARE = 0.9
 
 
 cpdef double iteration_cost(double products, double entries, double flops) noexcept nogil:
@@ -26,8 +26,8 @@ cpdef double guessed_cost(double products, double entries, double kept) noexcept
 
 
 def thresholds(const offset_t[::1] start):
-    """For columns with these starts: up to three of (longest column eliminated, products), and the number of columns
-    with one entry. The first keeps no column, the second as few as pay if they fill in, and the last all but the
+    """For columns with these starts: up to four of (longest column eliminated, products), and the number of columns
+    with one entry. The first keeps no column, the second as few as pay if they fill in, and the others all but the
     short."""
     cdef offset_t j, length, longest = 0, kept = 0, singles = 0
     cdef double products = 0, cost, least = INFINITY
@@ -41,7 +41,7 @@ def thresholds(const offset_t[::1] start):
         return found, singles
     cdef Arena arena = Arena()
     cdef index_t* count = take_indices(arena, longest + 1)
-    cdef (offset_t, double) guess, lowest
+    cdef (offset_t, double) guess, low = (0, -1), lowest
     for j in range(start.shape[0] - 1):
         count[start[j + 1] - start[j]] += 1
     for length in range(longest, -1, -1):
@@ -50,11 +50,13 @@ def thresholds(const offset_t[::1] start):
         lowest, cost = (length, products), guessed_cost(products, products, kept) + FLOP_COST * kept * kept * kept / 3
         if cost < least:
             guess, least = lowest, cost
+        if length <= SELDOM_KEPT and low[1] < 0:
+            low = lowest
         if length <= NEVER_KEPT:
             break
         kept += count[length]
         products -= count[length] * (length * (length - 1.0) / 2)
-    for length, products in (guess, lowest):
+    for length, products in sorted((guess, low, lowest), reverse=True):
         if products <= DISTINCT_SHARE * found[len(found) - 1][1]:
             found.append((length, products))
     return found, singles

@@ -28,9 +28,10 @@ cdef double FACTOR_SHARE = 0.02
 # Rows whose variables all vanish would let dy grow without end, until c is lost in the rounding of Aᵀy. So a like term
 # joins E, and takes this share of the second block's residual.
 cdef double ROW_PROXIMAL_SHARE = 0.1
-# Kept columns count this much in the regularisation of their rows.
-cdef double KEPT_SHARE = 1e-2
-# A row with only kept columns has no pivot of its own. One that is too small would wipe out theirs if it came first.
+# Kept columns count this much in the regularisation of their rows. But a row's pivot that is lost in the rounding of
+# their terms would wipe out their own pivots if it came first, so it gets at least the second share of those terms.
+cdef double KEPT_SHARE = 1e-2, LEAST_KEPT_SHARE = 1e-15
+# A row with only kept columns has no pivot of its own, and gets this share.
 cdef double BARE_ROW_SHARE = 1e-9
 # The pivot of a row without entries: small, so that 0·x = b ≠ 0 shows as a dual ray.
 cdef double EMPTY_ROW_PIVOT = 1e-12
@@ -106,6 +107,7 @@ cdef class ReducedSystem(NewtonSystem):
         cdef index_t i, j, k
         cdef offset_t p
         cdef double entry, share = max(self.regularisation, self.damping)
+        cdef double kept_share = max(KEPT_SHARE * share, LEAST_KEPT_SHARE)
         fill(from_kept, 0, self.row_count)
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
@@ -117,7 +119,7 @@ cdef class ReducedSystem(NewtonSystem):
             pivot = slot_at(slots, self.pattern.start_view[i])
             pivot[0] += self.row_diagonal[i]
             if pivot[0] > 0:
-                pivot[0] += share * (pivot[0] + KEPT_SHARE * from_kept[i])
+                pivot[0] += share * pivot[0] + kept_share * from_kept[i]
             else:
                 pivot[0] = BARE_ROW_SHARE * from_kept[i] if from_kept[i] > 0 else EMPTY_ROW_PIVOT
             pivot[0] += self.row_proximal
