@@ -15,7 +15,7 @@ from karmarkar_sparse.pipeline.three_phases import find_groundwork
 
 # While the caller waits, it looks at its own watch this often.
 WAITING_SECONDS = 0.02
-# A factorisation that one thread has begun is finished by it alone. A dearer one had better wait for the team.
+# A factorisation that one thread has begun is finished by it alone. With more than two, a dear one had better wait.
 DEAREST_STEP = 1e8
 
 
@@ -69,7 +69,7 @@ class PhasesAhead:
             with suppress(Exception), np.errstate(all="ignore"):
                 self._groundwork = find_groundwork(form.lp, run)
                 self._ordered.set()
-                if self._groundwork is not None and self._groundwork.plan.cost < DEAREST_STEP:
+                if self._groundwork and (run.team.size == 2 or self._groundwork.plan.cost < DEAREST_STEP):
                     search = Search(*self._groundwork, PRIMAL_DUAL, run, form.objective_factor)
                     if search.walk_until(self._recalled.is_set):
                         self._search = search

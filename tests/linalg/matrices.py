@@ -46,12 +46,20 @@ def arrow(size, spikes):
     return sp.csc_array(sp.bmat([[-sp.identity(spikes), border], [border.T, banded(size, 1)]]))
 
 
+def periods(count, links):
+    """Short blocks that meet only in a few last rows."""
+    border = np.random.default_rng(count).standard_normal((links, 3 * count)) / count
+    blocks = sp.kron(sp.identity(count), banded(3, 1))
+    return sp.csc_array(sp.bmat([[blocks, border.T], [border, -sp.identity(links)]]))
+
+
 SHAPES = {
     "single": lambda: dense(1),
     "diagonal": lambda: sp.csc_array(sp.diags(np.r_[1.0:20.0, -9.0:0.0])),
     "path": lambda: banded(500, 1),
     "band": lambda: banded(9000, 24),
     "arrow": lambda: arrow(600, 3),
+    "periods": lambda: periods(4000, 3),
     "dense": lambda: dense(700),
     "sparse normal": lambda: normal(400, 450, 2),
     "filled normal": lambda: normal(1500, 3000, 3),

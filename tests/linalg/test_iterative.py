@@ -106,7 +106,8 @@ def test_auto_iterates_when_memory_is_short_and_a_named_factor_raises(module, mo
 
     cost, A, lower, upper, cap = flow(800)
     if module is layouts:  # columns that make the matrix itself outgrow its first room
-        A, cost = sp.hstack([A, scattered(800, 6000, 12, 0)]), np.r_[cost, np.full(6000, 1e4)]
+        A, cost = sp.hstack([A, scattered(800, 300, 28, 0)]), np.r_[cost, np.full(300, 1e4)]
+        monkeypatch.setattr(layouts, "KEEPING_HANDICAP", 1e9)
     data = cost, A, lower, upper, cap
     monkeypatch.setattr(module, "require_memory", require_memory)
     result = solve(data)

@@ -30,6 +30,12 @@ def test_every_kernel_set_solves_with_the_same_bits_on_any_threads(shape):
         assert np.array_equal(*answers)
 
 
+@pytest.mark.parametrize(("shape", "apart"), [("periods", True), ("augmented", False)])
+def test_thin_columns_are_shared_among_threads_if_they_meet_in_few_places(shape, apart):
+    symbolic = shared_symbolic(analysed(SHAPES[shape]())[0], 2)
+    assert (symbolic.group_count > 1, symbolic.apart) == (True, apart)
+
+
 @pytest.mark.parametrize("shape", ["dense", "filled normal", "cube"])
 @pytest.mark.parametrize("threads", [2, 8])
 def test_a_stop_at_any_moment_frees_every_worker_and_spoils_no_later_factorisation(shape, threads):

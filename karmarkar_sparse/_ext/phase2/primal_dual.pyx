@@ -19,8 +19,9 @@ from karmarkar_sparse._ext.phase2.iterate cimport Iterate, Span, Strip, strip_ke
 from karmarkar_sparse._ext.core.arena cimport Arena, take_floats
 from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.passes cimport STRIP, Tally
+from karmarkar_sparse._ext.core.shared_vector cimport shared_add, shared_dot, shared_set
 from karmarkar_sparse._ext.core.types cimport offset_t
-from karmarkar_sparse._ext.core.vector cimport add_multiple, dot, fill, least, set_multiple, total
+from karmarkar_sparse._ext.core.vector cimport add_multiple, dot, fill, least, total
 from karmarkar_sparse._ext.core.watch cimport Watch
 
 include "directions.pxi"
@@ -121,7 +122,7 @@ cdef class PrimalDualStepper:
             self.steady_steps -= 1
         self.holding = not (d_tau <= -FALLING_TAU or d_tau >= RISING_TAU)
         if not self.holding:
-            add_multiple(self.tau.dy, 1, self.it.y, self.it.m)
+            shared_add(self.tau.dy, 1, self.it.y, self.it.m, self.it.team)
             self.add_tau(d, d_tau)
         self.find_rooms()
 
@@ -167,7 +168,7 @@ cdef class PrimalDualStepper:
         """With a weight for each side. Only a correction that is taken whole has a dτ or an η."""
         cdef Blend blend = Blend(&self.best, &self.correction, primal, dual)
         self.it.each_strip(apply_blend, &blend)
-        add_multiple(self.best.dy, dual, self.correction.dy, self.it.m)
+        shared_add(self.best.dy, dual, self.correction.dy, self.it.m, self.it.team)
         self.best.d_tau += self.correction.d_tau
         self.best.share += self.correction.share
 
@@ -176,20 +177,20 @@ cdef class PrimalDualStepper:
         cdef Direction* d = aim.direction
         d.share, d.d_tau = share, 0
         d.all_targets = self.it.each_strip(set_targets, &aim).sum[0]
-        set_multiple(g, share, self.it.residual.rows, self.it.m)
+        shared_set(g, share, self.it.residual.rows, self.it.m, self.it.team)
         return Side(aim.f, g, d.primal.change, d.dy)
 
     cdef double imbalance(self, Direction* d) noexcept nogil:
         """Take in the system's solution, and return what it leaves of the gap row."""
         d.primal.change[self.it.size - 1] = 0
         cdef double columns = self.it.each_strip(relate_solution, d).sum[0]
-        cdef double rows = dot(self.it.residual.rows, d.dy, self.it.m)
+        cdef double rows = shared_dot(self.it.residual.rows, d.dy, self.it.m, self.it.team)
         return rows - columns - d.all_targets - d.share * self.it.measures.complementarity
 
     cdef void add_tau(self, Direction* d, double d_tau) noexcept nogil:
         cdef Blend part = Blend(d, &self.tau, d_tau, d_tau)
         d.d_tau = d_tau
-        add_multiple(d.dy, d_tau, self.tau.dy, self.it.m)
+        shared_add(d.dy, d_tau, self.tau.dy, self.it.m, self.it.team)
         self.it.each_strip(add_tau_part, &part)
 
     cdef void find_rooms(self) noexcept nogil:
@@ -214,8 +215,8 @@ cdef class PrimalDualStepper:
         stride.primal, stride.dual = step_within(stride.primal), step_within(stride.dual)
         cdef double primal_tau = 1 + stride.primal * d.d_tau, dual_tau = 1 + stride.dual * d.d_tau
         self.it.each_strip(take_stride, &stride)
-        add_multiple(self.it.y, stride.dual, d.dy, self.it.m)
-        set_multiple(self.it.y, 1 / dual_tau, self.it.y, self.it.m)
+        shared_add(self.it.y, stride.dual, d.dy, self.it.m, self.it.team)
+        shared_set(self.it.y, 1 / dual_tau, self.it.y, self.it.m, self.it.team)
         self.it.x[self.it.size - 1] = 1
         self.length = min(stride.primal, stride.dual)
         self.it.shrink_theta((1 - stride.primal * d.share) / primal_tau, (1 - stride.dual * d.share) / dual_tau)

@@ -15,22 +15,22 @@ INLINE double NAME(take_pivot)(const ks_factor* f, int32_t column, double pivot,
     return f->inverse[column] = 1 / pivot;
 }
 
-/* Eliminate thin columns, subtracting each product at its listed place. Returns the rest of the list. */
-KERNEL const uint32_t* NAME(factor_thin)(const ks_factor* f, const ks_node* node, const ks_node* end,
-                                         const uint32_t* target, int64_t* repaired) {
+/* Eliminate thin columns, subtracting each product at its listed place. */
+KERNEL void NAME(factor_thin)(const ks_factor* f, const ks_node* node, const ks_node* end, const uint32_t* target,
+                              int64_t* repaired) {
     double* values = f->values;
-    for (; node < end; node++) {
-        double* column = values + node->values + 1;
-        double inverse = NAME(take_pivot)(f, node->first, column[-1], repaired);
-        int below = node->below;
+    double* column = values + node->values + 1;
+    for (int32_t j = node->first; j < end->first; j++) {
+        double inverse = NAME(take_pivot)(f, j, column[-1], repaired);
+        int below = f->thin_below[j];
         UNROLL for (int b = 0; b < KS_THIN_MOST; b++) {
             if (b == below) break;
             double entry = column[b];
             column[b] = entry * inverse;
             UNROLL for (int a = 0; a <= b; a++) values[*target++] -= entry * column[a];
         }
+        column += 1 + below;
     }
-    return target;
 }
 
 INLINE void NAME(point_at_rows)(double* rows[LANES], double* first, int64_t width, int count) {

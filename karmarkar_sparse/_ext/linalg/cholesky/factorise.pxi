@@ -39,8 +39,13 @@ cdef bint clear_all(FactorPlan* plan, Symbolic symbolic, Team team, Watch watch)
 cdef offset_t factorise_all(FactorPlan* plan, Symbolic symbolic, Team team, Watch watch) noexcept nogil:
     cdef Factorisation job = Factorisation(plan, <void*>symbolic, <void*>watch, 0, 0, 0, 0)
     plan.passes += 1
-    note_diagonal(plan)
-    eliminate_thin(&job, symbolic)
+    note_diagonal(plan, plan.top, plan.node_count)
+    if symbolic.apart:
+        run_workers(plan, team, eliminate_thin, &job)
+        add_spills(plan, symbolic)
+    else:
+        eliminate_thin(&job, 0, 1)
+    job.next_task = 0
     if not job.stopped:
         run_workers(plan, team, eliminate_panels, &job)
     return -1 if job.stopped else job.repaired
@@ -56,33 +61,43 @@ cdef bint job_must_stop(Factorisation* job) noexcept nogil:
 
 cdef void clear_chunks(void* argument, int worker, int workers) noexcept nogil:
     cdef Factorisation* job = <Factorisation*>argument
-    cdef offset_t stored = (<Symbolic>job.symbolic).stored, first = fetch_add(&job.next_task, CHUNK)
+    cdef offset_t stored = (<Symbolic>job.symbolic).stored + (<Symbolic>job.symbolic).spills
+    cdef offset_t first = fetch_add(&job.next_task, CHUNK)
     while first < stored and not job_must_stop(job):
         memset(job.plan.numbers.values + first, 0, min(stored - first, <offset_t>CHUNK) * sizeof(double))
         first = fetch_add(&job.next_task, CHUNK)
 
 
-cdef void note_diagonal(FactorPlan* plan) noexcept nogil:
+cdef void note_diagonal(FactorPlan* plan, index_t first, index_t end) noexcept nogil:
     cdef const Node* node
     cdef index_t k, i
-    for k in range(plan.node_count):
+    for k in range(first, end):
         node = &plan.nodes[k]
         for i in range(node.width):
             plan.numbers.scale[node.first + i] = fabs(plan.numbers.values[node.values + triangle(i) + i])
 
 
-cdef void eliminate_thin(Factorisation* job, Symbolic s) noexcept nogil:
+cdef void eliminate_thin(void* argument, int worker, int workers) noexcept nogil:
+    cdef Factorisation* job = <Factorisation*>argument
     cdef FactorPlan* plan = job.plan
-    cdef const uint32_t* target = s.thin_target
-    cdef index_t g
+    cdef const Subtrees* group
+    cdef offset_t g = fetch_add(&job.next_task, 1), repaired = 0
     cdef unsigned mode
-    for g in range(plan.group_count):
+    while g < plan.group_count and not (g and job_must_stop(job)):
+        group = &plan.groups[g]
+        note_diagonal(plan, group.first, group.end)
         mode = flush_subnormals(True)
-        target = plan.kernels.factor_thin(&plan.numbers, plan.nodes + plan.groups[g].first,
-                                          plan.nodes + plan.groups[g].panels, target, &job.repaired)
+        plan.kernels.factor_thin(&plan.numbers, plan.nodes + group.first, plan.nodes + group.panels,
+                                 (<Symbolic>job.symbolic).thin_target + group.thin_targets, &repaired)
         restore_subnormals(mode)
-        if g and job_must_stop(job):
-            return
+        g = fetch_add(&job.next_task, 1)
+    fetch_add(&job.repaired, repaired)
+
+
+cdef void add_spills(FactorPlan* plan, Symbolic s) noexcept nogil:
+    cdef offset_t k
+    for k in range(s.spills):
+        plan.numbers.values[s.spill_target[k]] += plan.numbers.values[s.stored + k]
 
 
 cdef void eliminate_panels(void* argument, int worker, int workers) noexcept nogil:

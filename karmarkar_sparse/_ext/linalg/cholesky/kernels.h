@@ -34,7 +34,7 @@ typedef struct {
 #define KS_MOST_SIDES 4
 typedef struct {
     const char* name;
-    const uint32_t* (*factor_thin)(const ks_factor*, const ks_node*, const ks_node*, const uint32_t*, int64_t*);
+    void (*factor_thin)(const ks_factor*, const ks_node*, const ks_node*, const uint32_t*, int64_t*);
     void (*update)(const ks_product*, double*);
     void (*factor_panel)(const ks_factor*, const ks_node*, double*, int64_t*);
     const ks_solver* solvers[KS_MOST_SIDES]; /* by the number of vectors, less one */

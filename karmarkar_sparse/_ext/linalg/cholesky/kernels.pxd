@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 
 from karmarkar_sparse._ext.core.types cimport code_t, index_t, offset_t
 from karmarkar_sparse._ext.linalg.cholesky.symbolic cimport Node, Update
@@ -9,6 +9,7 @@ cdef extern from "linalg/cholesky/kernels.h" nogil:
         MOST_SIDES "KS_MOST_SIDES"
 
     ctypedef struct Numbers "ks_factor":
+        const uint8_t* thin_below
         const index_t* rows
         double* values
         double* pivot
@@ -37,7 +38,7 @@ cdef extern from "linalg/cholesky/kernels.h" nogil:
 
     ctypedef struct Kernels "ks_kernels":
         const char* name
-        const uint32_t* factor_thin(const Numbers*, const Node*, const Node*, const uint32_t*, offset_t*) nogil
+        void factor_thin(const Numbers*, const Node*, const Node*, const uint32_t*, offset_t*) nogil
         void update(const TileProduct*, double*) nogil
         void factor_panel(const Numbers*, const Node*, double*, offset_t*) nogil
         const Solver** solvers

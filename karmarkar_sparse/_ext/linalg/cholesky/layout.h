@@ -26,6 +26,7 @@ typedef struct { int32_t source, from, count; } ks_update;
 
 typedef struct {
     const int32_t* rows;
+    const uint8_t* thin_below; /* by column: a thin column's `below`, so that its node need not be read */
     double* values;
     double* pivot;
     double* inverse;     /* 1 / pivot */

@@ -6,7 +6,6 @@ Every sum is taken in an order that the symbolic analysis fixes, so the bits do 
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport fabs
-from libc.stdint cimport uint32_t
 from libc.string cimport memcpy, memmove, memset
 
 from karmarkar_sparse._ext.core.arena cimport Arena, has_room, unset_floats, unset_indices
@@ -113,8 +112,8 @@ cdef class NativeFactor(SymmetricFactor):
     cdef int allocate_numbers(self, const code_t[::1] signs) except -1:
         cdef Numbers* numbers = &self.plan.numbers
         cdef index_t j
-        numbers.rows = self.symbolic.rows
-        numbers.values = unset_floats(self.arena, self.symbolic.stored)
+        numbers.rows, numbers.thin_below = self.symbolic.rows, self.symbolic.thin_below
+        numbers.values = unset_floats(self.arena, self.symbolic.stored + self.symbolic.spills)
         numbers.pivot = unset_floats(self.arena, 3 * self.size)
         numbers.inverse, numbers.scale = numbers.pivot + self.size, numbers.pivot + 2 * self.size
         cdef code_t* sign = <code_t*>self.arena.take_unset(self.size, sizeof(code_t))

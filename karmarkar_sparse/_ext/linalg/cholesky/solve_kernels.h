@@ -164,17 +164,23 @@ INLINE void SIDED(backward_wide)(const ks_factor* f, const ks_node* node, double
     SIDED(backward_triangle)(values, (int)width, mine, own);
 }
 
-KERNEL void SIDED(forward_thin)(const ks_factor* f, const ks_node* node, const ks_node* end, double* x) {
-    for (; node < end; node++)
-        SIDED(forward_narrow)(1, f->values + node->values + 1, f->rows + node->rows, node->below,
-                              x + (int64_t)node->first * SIDES, x);
+KERNEL void SIDED(forward_thin)(const ks_factor* f, const ks_node* first, const ks_node* end, double* x) {
+    const double* values = f->values + first->values;
+    const int32_t* rows = f->rows + first->rows;
+    for (int64_t j = first->first; j < end->first; j++) {
+        int below = f->thin_below[j];
+        SIDED(forward_narrow)(1, values + 1, rows, below, x + j * SIDES, x);
+        values += 1 + below, rows += below;
+    }
 }
 
-KERNEL void SIDED(backward_thin)(const ks_factor* f, const ks_node* first, const ks_node* node, double* x) {
-    while (node > first) {
-        node--;
-        SIDED(backward_narrow)(1, f->values + node->values, f->rows + node->rows, node->below, f->inverse + node->first,
-                               x + (int64_t)node->first * SIDES, x);
+KERNEL void SIDED(backward_thin)(const ks_factor* f, const ks_node* first, const ks_node* end, double* x) {
+    const double* values = f->values + end->values;
+    const int32_t* rows = f->rows + end->rows;
+    for (int64_t j = end->first - 1; j >= first->first; j--) {
+        int below = f->thin_below[j];
+        values -= 1 + below, rows -= below;
+        SIDED(backward_narrow)(1, values, rows, below, f->inverse + j, x + j * SIDES, x);
     }
 }
 

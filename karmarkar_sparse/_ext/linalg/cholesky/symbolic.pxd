@@ -23,6 +23,7 @@ cdef extern from "linalg/cholesky/layout.h" nogil:
 # Nodes [first, panels) are thin columns and [panels, end) are panels.
 cdef struct Subtrees:
     index_t first, panels, end
+    offset_t thin_targets  # where its thin columns' maps begin
 
 
 cdef class Symbolic:
@@ -38,7 +39,13 @@ cdef class Symbolic:
     cdef index_t* rows
     cdef uint32_t* place  # of each entry of the pattern in L
     cdef uint8_t* place_high  # bits 32 to 39 of the same; NULL if all are zero
+    cdef uint8_t* thin_below  # by column
     cdef uint32_t* thin_target  # of each product of two entries of a thin column
+    # If the groups are `apart`, their thin columns subtract nothing from the top itself, but from *spills*: places after
+    # the `stored` ones, each of which stands for a place in the top.
+    cdef readonly bint apart
+    cdef offset_t spills
+    cdef uint32_t* spill_target
     cdef offset_t* update_start
     cdef Update* updates  # by target, then by source
     cdef Arena arena

@@ -7,6 +7,7 @@ class Symbolic:
     group_count: int
     entries: int
     stored: int
+    apart: bool
     nonzeros: int
     flops: float
     def __init__(self, elimination: EliminationTree, entries: int) -> None: ...

@@ -16,6 +16,7 @@ from karmarkar_sparse._ext.linalg.ordering.graph cimport EliminationTree
 
 cdef enum:
     NONE = -1
+    PRODUCTS_PER_SPILL = 8  # with fewer, adding the spills up takes what the threads save
 
 include "supernodes.pxi"
 
@@ -51,7 +52,8 @@ cdef class Symbolic:
             lay_out_nodes(self, &f, elimination.vertex, 0)
 
     def map_bytes(self):
-        return 4 * (self.nodes[self.node_count].rows + self.thin_updates) + 17 * self.entries + 48 * <offset_t>self.size
+        maps = 4 * self.nodes[self.node_count].rows + 6 * self.thin_updates
+        return maps + 17 * self.entries + 49 * <offset_t>self.size
 
     def map_entries(self, const offset_t[::1] start, const index_t[::1] row):
         cdef Arena scratch = Arena()
@@ -62,6 +64,7 @@ cdef class Symbolic:
         if self.stored > UINT32_MAX:
             self.place_high = <uint8_t*>self.arena.take_unset(self.entries, sizeof(uint8_t))
         self.thin_target = <uint32_t*>unset_indices(self.arena, self.thin_updates)
+        self.thin_below = <uint8_t*>self.arena.take_unset(self.size, sizeof(uint8_t))
         self.update_start = unset_offsets(self.arena, self.node_count + 2)
         pattern.start = unset_offsets(scratch, self.size + 2)
         pattern.column = mapped_indices(scratch, self.entries)
@@ -80,6 +83,8 @@ cdef class Symbolic:
         self.updates = <Update*>self.arena.take_unset(self.update_start[self.node_count + 1], sizeof(Update))
         with nogil:
             list_updates(self, False)
+        if self.group_count > 1:
+            set_groups_apart(self)
 
 
 cdef int lay_out_nodes(Symbolic s, Forest* f, const index_t* vertex, index_t limit) except -1:
@@ -173,8 +178,9 @@ cdef void start_thin_maps(Symbolic s, offset_t* thin_cursor) noexcept nogil:
     for k in range(s.node_count):
         thin_cursor[k] = NONE
     for g in range(s.group_count):
+        s.groups[g].thin_targets = total
         for k in range(s.groups[g].first, s.groups[g].panels):
-            thin_cursor[k] = total
+            thin_cursor[k], s.thin_below[s.nodes[k].first] = total, s.nodes[k].below
             total += triangle(s.nodes[k].below)
 
 
@@ -222,6 +228,49 @@ cdef inline void extend_thin_map(Symbolic s, Cursor* cursors, index_t k, offset_
     for a in range(filled):
         target[a] = <uint32_t>(cursors[s.node_of[rows[a]]].line + rows[a])
     end[0] += filled
+
+
+cdef int set_groups_apart(Symbolic s) except -1:
+    """Unless that takes too many spills."""
+    cdef Arena scratch = Arena()
+    cdef offset_t most = min(s.thin_updates // PRODUCTS_PER_SPILL, UINT32_MAX - s.stored)
+    if most <= 0:
+        return 0
+    cdef uint32_t* latest = <uint32_t*>mapped_indices(scratch, s.stored - s.nodes[s.top].values)
+    s.spill_target = <uint32_t*>unset_indices(s.arena, most)
+    with nogil:
+        s.apart = list_spills(s, latest, most)
+        if not s.apart:
+            take_back_spills(s)
+    return 0
+
+
+cdef bint list_spills(Symbolic s, uint32_t* latest, offset_t most) noexcept nogil:
+    """Send each group's products for the top to spills of its own. `latest` holds each place's last one."""
+    cdef offset_t top = s.nodes[s.top].values, own, end, t
+    cdef uint32_t place
+    cdef index_t g
+    for g in range(s.group_count):
+        own, end = s.stored + s.spills, s.groups[g + 1].thin_targets if g + 1 < s.group_count else s.thin_updates
+        for t in range(s.groups[g].thin_targets, end):
+            place = s.thin_target[t]
+            if place < top:
+                continue
+            if latest[place - top] < own:
+                if s.spills == most:
+                    return False
+                latest[place - top], s.spill_target[s.spills] = s.stored + s.spills, place
+                s.spills += 1
+            s.thin_target[t] = latest[place - top]
+    return True
+
+
+cdef void take_back_spills(Symbolic s) noexcept nogil:
+    cdef offset_t t
+    for t in range(s.thin_updates):
+        if s.thin_target[t] >= s.stored:
+            s.thin_target[t] = s.spill_target[s.thin_target[t] - s.stored]
+    s.spills = 0
 
 
 cdef void list_updates(Symbolic s, bint only_count) noexcept nogil:

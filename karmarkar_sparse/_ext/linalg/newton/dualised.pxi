@@ -54,7 +54,7 @@ cdef class DualisedSystem(NewtonSystem):
 
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         cdef Folding folding = Folding(self.singles, diagonal, self.folded, Side(NULL, NULL, NULL, NULL))
-        cdef double slack = self.equality_slack or EQUALITY_SLACK / largest_size(diagonal, self.col_count)
+        cdef double slack = self.equality_slack or EQUALITY_SLACK / shared_largest_size(diagonal, self.col_count, team)
         cdef index_t i, k
         run_pass(fold_diagonal, &folding, self.row_count, team)
         for i in range(self.row_count):

@@ -42,6 +42,13 @@ cdef struct Weighing:
     double* out
     double proximal
 
+cdef struct Raising:
+    Slots slots
+    const offset_t* entry  # by row: the number of its diagonal entry in the pattern
+    const double* row_diagonal
+    const double* from_kept
+    double share, proximal
+
 
 cdef class ReducedSystem(NewtonSystem):
     cdef SchurPattern pattern
@@ -79,7 +86,7 @@ cdef class ReducedSystem(NewtonSystem):
         self.trusted = self.tried = False
         if not (self.factor.clear(team, watch) and self.former.form(self.weight, &self.factor.slots, team, watch)):
             return False
-        self.finish_diagonal(&self.factor.slots)
+        self.finish_diagonal(&self.factor.slots, team)
         return self.factor.factorise(team, watch) >= 0
 
     cdef double affordable_share(self) noexcept nogil:
@@ -99,30 +106,23 @@ cdef class ReducedSystem(NewtonSystem):
         self.fell_short, self.dx_size, self.dy_size = False, 0, 0
         return proximal if proximal < INFINITY else 0
 
-    cdef void finish_diagonal(self, const Slots* slots) noexcept nogil:
+    cdef void finish_diagonal(self, const Slots* slots, Team team) noexcept nogil:
         """Add E and −D, and raise each row's pivot by a share of what it would be in the normal equations."""
         cdef const offset_t* start = self.pattern.columns.start
         cdef double* from_kept = self.residual
-        cdef double* pivot
-        cdef index_t i, j, k
+        cdef index_t j, k
         cdef offset_t p
-        cdef double entry, share = max(self.regularisation, self.damping)
-        cdef double kept_share = max(KEPT_SHARE * share, LEAST_KEPT_SHARE)
+        cdef double entry, weight
         fill(from_kept, 0, self.row_count)
         for k in range(self.pattern.kept.shape[0]):
-            j = self.pattern.kept[k]
+            j, weight = self.pattern.kept[k], 1 / self.kept_diagonal[k]
             slot_at(slots, self.pattern.start_view[self.row_count + k])[0] = -self.kept_diagonal[k]
             for p in range(start[j], start[j + 1]):
                 entry = self.pattern.columns.value[p]
-                from_kept[self.pattern.columns.index[p]] += entry * entry / self.kept_diagonal[k]
-        for i in range(self.row_count):
-            pivot = slot_at(slots, self.pattern.start_view[i])
-            pivot[0] += self.row_diagonal[i]
-            if pivot[0] > 0:
-                pivot[0] += share * pivot[0] + kept_share * from_kept[i]
-            else:
-                pivot[0] = BARE_ROW_SHARE * from_kept[i] if from_kept[i] > 0 else EMPTY_ROW_PIVOT
-            pivot[0] += self.row_proximal
+                from_kept[self.pattern.columns.index[p]] += entry * entry * weight
+        cdef Raising raising = Raising(slots[0], &self.pattern.start_view[0], self.row_diagonal, from_kept,
+                                       max(self.regularisation, self.damping), self.row_proximal)
+        run_pass(raise_pivots, &raising, self.row_count, team)
 
     cdef void solve(self, const Side* sides, int count, Team team) noexcept nogil:
         cdef offset_t size = self.pattern.size, k
@@ -132,10 +132,10 @@ cdef class ReducedSystem(NewtonSystem):
             self.reduce(&sides[k], self.reduced + k * size, team)
         self.factor.solve(self.reduced, count, team)
         for k in range(count):
-            set_multiple(sides[k].dy, 1, self.reduced + k * size, self.row_count)
+            shared_set(sides[k].dy, 1, self.reduced + k * size, self.row_count, team)
             self.expand(self.reduced + k * size, sides[k].f, sides[k].dx, team)
         if self.row_accuracy == INFINITY:  # the start, whose y is the measure of the first dy
-            self.dy_size = largest_size(sides[count - 1].dy, self.row_count)
+            self.dy_size = shared_largest_size(sides[count - 1].dy, self.row_count, team)
             return
         if self.trusted:
             return
@@ -144,10 +144,10 @@ cdef class ReducedSystem(NewtonSystem):
             worst = max(error, worst)
             if error > self.row_accuracy:
                 self.refine(sides[k].dx, sides[k].dy, team)
-                self.fell_short |= largest_size(self.residual, size) > self.row_accuracy
+                self.fell_short |= shared_largest_size(self.residual, size, team) > self.row_accuracy
             if not self.tried:
-                self.dx_size = max(largest_size(sides[k].dx, self.col_count), self.dx_size)
-                self.dy_size = max(largest_size(sides[k].dy, self.row_count), self.dy_size)
+                self.dx_size = max(shared_largest_size(sides[k].dx, self.col_count, team), self.dx_size)
+                self.dy_size = max(shared_largest_size(sides[k].dy, self.row_count, team), self.dy_size)
         if worst > FIRST_WARNING * self.row_accuracy or self.row_diagonal[0] > 0:
             self.proximal_share = max(self.proximal_share, PROXIMAL_SHARE)
         self.trusted = not self.tried and worst <= TRUSTED_SHARE * self.row_accuracy
@@ -159,7 +159,7 @@ cdef class ReducedSystem(NewtonSystem):
         cdef index_t k
         run_pass(weigh, &weighing, self.col_count, team)
         self.pattern.rows.multiply(side.dx, reduced, team)
-        add_multiple(reduced, 1, side.g, self.row_count)
+        shared_add(reduced, 1, side.g, self.row_count, team)
         for k in range(self.pattern.kept.shape[0]):
             reduced[self.row_count + k] = side.f[self.pattern.kept[k]]
 
@@ -172,18 +172,18 @@ cdef class ReducedSystem(NewtonSystem):
 
     cdef void apply(self, const double* dx, const double* dy, double* image, Team team) noexcept nogil:
         """The left-hand sides of the rows, then of the kept columns. The eliminated ones hold by construction."""
-        cdef index_t i, j, k
-        cdef offset_t p
+        cdef Weighing diagonal = Weighing(self.row_diagonal, dy, image, self.row_proximal)
+        cdef index_t j, k
+        cdef offset_t first, length
         cdef double side
         self.pattern.rows.multiply(dx, image, team)
-        for i in range(self.row_count):
-            image[i] += (self.row_diagonal[i] + self.row_proximal) * dy[i]
+        run_pass(add_diagonal, &diagonal, self.row_count, team)
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
-            side = -self.kept_diagonal[k] * dx[j]
-            for p in range(self.pattern.columns.start[j], self.pattern.columns.start[j + 1]):
-                side += self.pattern.columns.value[p] * dy[self.pattern.columns.index[p]]
-            image[self.row_count + k] = side * self.column_emphasis()
+            first = self.pattern.columns.start[j]
+            length = self.pattern.columns.start[j + 1] - first
+            side = gathered_dot(self.pattern.columns.value + first, self.pattern.columns.index + first, length, dy)
+            image[self.row_count + k] = (side - self.kept_diagonal[k] * dx[j]) * self.column_emphasis()
 
     cdef double column_emphasis(self) noexcept nogil:
         """Puts a column's residual on the scale of a row's."""
@@ -191,14 +191,14 @@ cdef class ReducedSystem(NewtonSystem):
 
     cdef double measure(self, const Side* side, Team team) noexcept nogil:
         cdef double* residual = self.residual
-        cdef index_t i, k
+        cdef Weighing missing = Weighing(NULL, side.g, residual, 0)
+        cdef index_t k
         self.apply(side.dx, side.dy, residual, team)
-        for i in range(self.row_count):
-            residual[i] = side.g[i] - residual[i]
+        run_pass(subtract_from, &missing, self.row_count, team)
         residual += self.row_count
         for k in range(self.pattern.kept.shape[0]):
             residual[k] = side.f[self.pattern.kept[k]] * self.column_emphasis() - residual[k]
-        return largest_size(self.residual, self.pattern.size)
+        return shared_largest_size(self.residual, self.pattern.size, team)
 
     cdef void refine(self, double* dx, double* dy, Team team) noexcept nogil:
         # A direction is stored as its image, its reduced solution and its dx.
@@ -206,28 +206,29 @@ cdef class ReducedSystem(NewtonSystem):
         cdef double[REMEMBERED] norms
         cdef double* image
         cdef double* earlier
-        cdef double step, before, after = dot(self.residual, self.residual, size)
+        cdef double step, before, after = shared_dot(self.residual, self.residual, size, team)
         cdef int turn, other, idle = 0
         for turn in range(MOST_REFINEMENTS):
             image = self.directions + (turn % REMEMBERED) * length
-            set_multiple(image + size, 1, self.residual, m)
-            set_multiple(image + size + m, 1 / self.column_emphasis(), self.residual + m, size - m)
+            shared_set(image + size, 1, self.residual, m, team)
+            shared_set(image + size + m, 1 / self.column_emphasis(), self.residual + m, size - m, team)
             self.factor.solve(image + size, 1, team)
             self.expand(image + size, NULL, image + 2 * size, team)
             self.apply(image + 2 * size, image + size, image, team)
             for other in range(max(0, turn - REMEMBERED + 1), turn):
                 earlier = self.directions + (other % REMEMBERED) * length
-                add_multiple(image, -dot(image, earlier, size) / norms[other % REMEMBERED], earlier, length)
-            norms[turn % REMEMBERED] = dot(image, image, size)
+                step = shared_dot(image, earlier, size, team) / norms[other % REMEMBERED]
+                shared_add(image, -step, earlier, length, team)
+            norms[turn % REMEMBERED] = shared_dot(image, image, size, team)
             if not 0 < norms[turn % REMEMBERED] < INFINITY:
                 return
-            step = dot(image, self.residual, size) / norms[turn % REMEMBERED]
-            add_multiple(self.residual, -step, image, size)
-            add_multiple(dy, step, image + size, m)
-            add_multiple(dx, step, image + 2 * size, self.col_count)
-            before, after = after, dot(self.residual, self.residual, size)
+            step = shared_dot(image, self.residual, size, team) / norms[turn % REMEMBERED]
+            shared_add(self.residual, -step, image, size, team)
+            shared_add(dy, step, image + size, m, team)
+            shared_add(dx, step, image + 2 * size, self.col_count, team)
+            before, after = after, shared_dot(self.residual, self.residual, size, team)
             idle = idle + 1 if after > IDLE_SHARE * before else 0
-            if idle == 2 or largest_size(self.residual, size) <= self.row_accuracy:
+            if idle == 2 or shared_largest_size(self.residual, size, team) <= self.row_accuracy:
                 return
 
 
@@ -243,3 +244,32 @@ cdef cloned weigh(void* argument, offset_t first, offset_t end, Tally* unused) n
     cdef offset_t j
     for j in range(first, end):
         job.out[j] = job.weight[j] * job.f[j]
+
+
+cdef cloned add_diagonal(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Weighing job = (<Weighing*>argument)[0]
+    cdef offset_t i
+    for i in range(first, end):
+        job.out[i] += (job.weight[i] + job.proximal) * job.f[i]
+
+
+cdef cloned subtract_from(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Weighing job = (<Weighing*>argument)[0]
+    cdef offset_t i
+    for i in range(first, end):
+        job.out[i] = job.f[i] - job.out[i]
+
+
+cdef void raise_pivots(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
+    cdef Raising job = (<Raising*>argument)[0]
+    cdef double kept_share = max(KEPT_SHARE * job.share, LEAST_KEPT_SHARE)
+    cdef double* pivot
+    cdef offset_t i
+    for i in range(first, end):
+        pivot = slot_at(&job.slots, job.entry[i])
+        pivot[0] += job.row_diagonal[i]
+        if pivot[0] > 0:
+            pivot[0] += job.share * pivot[0] + kept_share * job.from_kept[i]
+        else:
+            pivot[0] = BARE_ROW_SHARE * job.from_kept[i] if job.from_kept[i] > 0 else EMPTY_ROW_PIVOT
+        pivot[0] += job.proximal
