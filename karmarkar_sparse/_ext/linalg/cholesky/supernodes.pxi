@@ -10,6 +10,7 @@ cdef enum:
     GROUPED_NONZEROS = 70_000  # a smaller factor is solved in less time than threads take to meet,
     COLUMN_NONZEROS = 12  # unless it has many columns, each of which takes as long as this many nonzeros
     GROUP_SHARES = 16  # enough groups to balance a few threads; each costs a pass over the top's columns
+    COLUMNS_PER_JOINT = 50  # with more joints a thin subtree is a chain, which no threads can share
     TRUNK_SHARE = 3  # a column with a third of the factor beneath it has few others to run beside
     TRUNK_PANELS = 16  # roughly how many panels such a column's front is cut into,
     WIDTH_STEP = 24  # each a whole number of tiles wide
@@ -80,6 +81,22 @@ cdef void weigh_subtrees(Forest* f) noexcept nogil:
             f.beneath[f.parent[j]] += f.beneath[j]
 
 
+cdef inline bint is_grouped(Forest* f) noexcept nogil:
+    return f.nonzeros + COLUMN_NONZEROS * <offset_t>f.size >= GROUPED_NONZEROS
+
+
+cdef void split_thin_subtrees(Forest* f) noexcept nogil:
+    """A thin subtree goes whole into one group. One that is too large falls apart if a few columns cease to be thin."""
+    cdef offset_t share = f.nonzeros // GROUP_SHARES, heavy = 0
+    cdef index_t j
+    for j in range(f.size):
+        heavy += f.level[j] != NONE and f.beneath[j] > share
+    if is_grouped(f) and heavy <= f.size // COLUMNS_PER_JOINT:
+        for j in range(f.size):
+            if f.beneath[j] > share:
+                f.level[j] = NONE
+
+
 cdef inline index_t widest_at(Forest* f, index_t top) noexcept nogil:
     """Near the root, threads can only overlap the panels of one front, so it needs enough of them."""
     if f.nonzeros < GROUPED_NONZEROS or f.beneath[top] < f.nonzeros // TRUNK_SHARE:
@@ -119,7 +136,7 @@ cdef index_t find_groups(Forest* f) noexcept nogil:
     """Pack whole subtrees into groups of like size. What is left above them, the top, gets the next number."""
     cdef offset_t share = f.nonzeros // GROUP_SHARES, packed = 0
     cdef index_t j, above, count = 1
-    if f.nonzeros + COLUMN_NONZEROS * <offset_t>f.size < GROUPED_NONZEROS:
+    if not is_grouped(f):
         fill_indices(f.group, 0, f.size)
         return 1
     for j in range(f.size - 1, -1, -1):

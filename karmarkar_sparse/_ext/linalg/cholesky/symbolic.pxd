@@ -41,8 +41,8 @@ cdef class Symbolic:
     cdef uint8_t* place_high  # bits 32 to 39 of the same; NULL if all are zero
     cdef uint8_t* thin_below  # by column
     cdef uint32_t* thin_target  # of each product of two entries of a thin column
-    # If the groups are `apart`, their thin columns subtract nothing from the top itself, but from *spills*: places after
-    # the `stored` ones, each of which stands for a place in the top.
+    # If the groups are `apart`, their thin columns subtract nothing from the top itself, but from *spills*: places
+    # after the `stored` ones, each of which stands for a place in the top.
     cdef readonly bint apart
     cdef offset_t spills
     cdef uint32_t* spill_target

@@ -91,6 +91,7 @@ cdef int lay_out_nodes(Symbolic s, Forest* f, const index_t* vertex, index_t lim
     with nogil:
         find_thin(f, limit)
         weigh_subtrees(f)
+        split_thin_subtrees(f)
         find_panels(f)
         s.group_count = find_groups(f)
         s.node_count = arrange(f, s.group_count)
