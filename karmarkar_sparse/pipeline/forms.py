@@ -17,6 +17,8 @@ from karmarkar_sparse.proof.claim import Claim
 from karmarkar_sparse.status import Status
 
 FINDINGS = {Finding.INFEASIBLE: Status.INFEASIBLE, Finding.IMPROVING_RAY: Status.UNBOUNDED}
+# Presolve has no use for a team below this, and making one would show in the time of the smallest solves.
+TEAM_ENTRIES = 10_000
 
 
 class Groundwork(NamedTuple):
@@ -55,7 +57,8 @@ class Forms:
     def presolve(self) -> Iterator[Claim]:
         """Claim the ray that presolve found, if any. Unless that is accepted, make the reduced form."""
         self.run.begin("presolve")
-        presolved = presolve(self.lp, self.run.watch, self.run.team)
+        team = self.run.team if len(self.lp.matrix.row) >= TEAM_ENTRIES else None
+        presolved = presolve(self.lp, self.run.watch, team)
         if presolved.finding is not Finding.REDUCED:
             yield Claim(FINDINGS[presolved.finding], ray=presolved.ray)
         if presolved.lp is not self.lp and not self.run.limit_reached():
