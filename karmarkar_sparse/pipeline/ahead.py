@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from karmarkar_sparse.core.blas_threads import before_blas, serial_blas_on_demand
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.phase2.search import PRIMAL_DUAL, Search
 from karmarkar_sparse.pipeline.forms import Form, Groundwork
@@ -28,6 +29,7 @@ class PhasesAhead:
         self._thread: threading.Thread | None = None
         self._groundwork: Groundwork | None = None
         self._search: Search | None = None
+        self._blas = serial_blas_on_demand(form.lp.matrix.rows)
 
     def __enter__(self) -> "PhasesAhead":
         if self._form.groundwork is None and self._run.team.size > 1:
@@ -61,12 +63,14 @@ class PhasesAhead:
             self._recalled.set()
             self._join()
             self._form.search = self._search
+            if self._blas.limit is not None:  # the factor uses BLAS, and that thread's limit has ended with it
+                before_blas()
 
     def _work(self) -> None:
         form, run = self._form, self._aside
         try:
             # An error matters only if the work is needed, and then the caller meets it too.
-            with suppress(Exception), np.errstate(all="ignore"):
+            with suppress(Exception), np.errstate(all="ignore"), self._blas:
                 self._groundwork = find_groundwork(form.lp, run)
                 self._ordered.set()
                 if self._groundwork and (run.team.size == 2 or self._groundwork.plan.cost < DEAREST_STEP):

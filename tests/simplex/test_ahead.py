@@ -7,8 +7,11 @@ import time
 import numpy as np
 import pytest
 import scipy.sparse as sp
+import threadpoolctl
 
 import karmarkar_sparse as ks
+from karmarkar_sparse.core.blas_threads import before_blas
+from karmarkar_sparse.linalg.newton import reduction
 from karmarkar_sparse.options import processors
 from karmarkar_sparse.phase2.search import Search
 from karmarkar_sparse.pipeline import ahead, pivoting
@@ -132,3 +135,24 @@ def test_an_answer_by_pivots_leaves_no_trace_of_the_steps_taken_ahead(monkeypatc
     result = ks.solve(banded(), threads=2, presolve=False)
     assert (result.status, result.stats.method) == ("optimal", "simplex")
     assert (result.iterations, result.stats.factorisations, result.stats.factor_nonzeros) == (0, 0, 0)
+
+
+def test_blas_is_held_to_one_thread_for_a_factor_that_was_made_ahead(monkeypatch):
+    new_factor, advance, seen = reduction.new_factor, Search._advance, {}
+
+    def factor_with_blas(*given):
+        before_blas()
+        return new_factor(*given)
+
+    def watched(search, most):
+        seen.setdefault(threading.current_thread(), set()).update(
+            pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"
+        )
+        return advance(search, most)
+
+    monkeypatch.setattr(reduction, "new_factor", factor_with_blas)
+    monkeypatch.setattr(Search, "_advance", watched)
+    let_the_steps_run_ahead(monkeypatch, 2)
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        ks.solve(banded(), threads=2, presolve=False)
+    assert list(seen.values()) == [{1}, {1}]

@@ -20,7 +20,7 @@ cdef WorkingLp empty_lp(index_t rows, index_t cols, offset_t nonzeros, Team team
     w.found = <index_t*>w.arena.take_unset(rows, sizeof(index_t))
     w.listed_cols = <index_t*>w.arena.take_unset(count, sizeof(index_t))
     w.listed_rows, w.col_count, w.row_count = w.listed_cols + cols, cols, rows
-    w.spare = <Nonzero*>w.arena.take_unset(2 * nonzeros, sizeof(Nonzero))
+    w.spare = <Nonzero*>w.arena.take_unset(2 * nonzeros, sizeof(Nonzero))  # all of it is shared out
     with nogil:
         fault_in(w.arena, team)
     for k in range(count):

@@ -41,22 +41,24 @@ def thresholds(const offset_t[::1] start):
         return found, singles
     cdef Arena arena = Arena()
     cdef index_t* count = take_indices(arena, longest + 1)
-    cdef (offset_t, double) guess, low = (0, -1), lowest
+    cdef (offset_t, double) guess, lowest, middle
     for j in range(start.shape[0] - 1):
         count[start[j + 1] - start[j]] += 1
+    cdef offset_t before = SELDOM_KEPT + 1  # the last length that was passed
     for length in range(longest, -1, -1):
         if count[length] == 0 and length:
             continue
         lowest, cost = (length, products), guessed_cost(products, products, kept) + FLOP_COST * kept * kept * kept / 3
         if cost < least:
             guess, least = lowest, cost
-        if length <= SELDOM_KEPT and low[1] < 0:
-            low = lowest
+        if before > SELDOM_KEPT:
+            middle = lowest
+        before = length
         if length <= NEVER_KEPT:
             break
         kept += count[length]
         products -= count[length] * (length * (length - 1.0) / 2)
-    for length, products in sorted((guess, low, lowest), reverse=True):
+    for length, products in sorted((guess, middle, lowest), reverse=True):
         if products <= DISTINCT_SHARE * found[len(found) - 1][1]:
             found.append((length, products))
     return found, singles

@@ -191,10 +191,10 @@ cdef class ReducedSystem(NewtonSystem):
 
     cdef double measure(self, const Side* side, Team team) noexcept nogil:
         cdef double* residual = self.residual
-        cdef Weighing missing = Weighing(NULL, side.g, residual, 0)
         cdef index_t k
         self.apply(side.dx, side.dy, residual, team)
-        run_pass(subtract_from, &missing, self.row_count, team)
+        shared_set(residual, -1, residual, self.row_count, team)
+        shared_add(residual, 1, side.g, self.row_count, team)
         residual += self.row_count
         for k in range(self.pattern.kept.shape[0]):
             residual[k] = side.f[self.pattern.kept[k]] * self.column_emphasis() - residual[k]
@@ -251,13 +251,6 @@ cdef cloned add_diagonal(void* argument, offset_t first, offset_t end, Tally* un
     cdef offset_t i
     for i in range(first, end):
         job.out[i] += (job.weight[i] + job.proximal) * job.f[i]
-
-
-cdef cloned subtract_from(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
-    cdef Weighing job = (<Weighing*>argument)[0]
-    cdef offset_t i
-    for i in range(first, end):
-        job.out[i] = job.f[i] - job.out[i]
 
 
 cdef void raise_pivots(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
