@@ -42,7 +42,7 @@ cdef double RESIDUAL_LAG = 0.02
 cdef double STRETCH = 0.35
 # Correcting ends at this step length, or when the last corrector's gain is less than this multiple of its cost.
 cdef double LONG_ENOUGH = 0.9
-cdef double PAYBACK = 0.7
+cdef double PAYBACK = 1.5
 cdef int MOST_CORRECTORS = 8
 # More room than this does not lengthen a step.
 cdef double AMPLE_ROOM = 1.05

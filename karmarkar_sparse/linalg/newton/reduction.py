@@ -13,6 +13,7 @@ from karmarkar_sparse._ext.linalg.newton.system import ReducedSystem
 from karmarkar_sparse.linalg.cholesky.backends import new_factor
 from karmarkar_sparse.linalg.newton.layouts import Layout, promising_patterns
 from karmarkar_sparse.linalg.ordering.analysis import Analysis, analyse
+from karmarkar_sparse.linalg.ordering.dissection import worth_dissecting
 
 # Ordering a rival layout must promise to save this much in every step, for each entry of its matrix.
 TRIAL_COST = 20
@@ -22,6 +23,9 @@ OTHER_SIDE_LUCK = 2
 ORDERING_COST = 200
 # Keeping more columns does not make up for its handicap if it leaves this share of the matrix.
 ALIKE_ENTRIES = 0.8
+# Ahead of a dissection, though, a few kept columns for each row need only bring the greedy cost down to this share.
+FEW_KEPT = 0.02
+DISSECTED_KEEPING_SHARE = 0.9
 
 
 @dataclass(slots=True)
@@ -61,13 +65,28 @@ def best_reduction(layouts: list[Layout], watch: Watch, team: Team) -> OrderedLa
         if (analysis := analyse(pattern.start, pattern.row, watch, team, dissect=False)) is None:
             return None
         rival = OrderedLayout(layout, pattern, analysis)
-        if best is None or layout.handicap * rival.cost < best.layout.handicap * best.cost:
+        if best is None or _beats(rival, best):
             best = rival
     return best
 
 
+def _beats(rival: OrderedLayout, best: OrderedLayout) -> bool:
+    if _dissects_better(rival.layout, best):
+        return rival.cost < DISSECTED_KEEPING_SHARE * best.cost
+    return rival.layout.handicap * rival.cost < best.layout.handicap * best.cost
+
+
+def _dissects_better(layout: Layout, best: OrderedLayout) -> bool:
+    """A kept column is one vertex of a separator, where otherwise all its rows would be."""
+    keeps_more = layout.dualised == best.layout.dualised and len(layout.kept) > len(best.layout.kept)
+    few = len(layout.kept) < FEW_KEPT * best.pattern.size
+    return keeps_more and few and worth_dissecting(best.analysis.elimination, len(best.pattern.row))
+
+
 def _may_beat(best: OrderedLayout, layout: Layout, pattern: SchurPattern) -> bool:
     """Whether a rival repays its ordering, if its factor is to its matrix as the best one's is."""
+    if _dissects_better(layout, best):
+        return True
     entries = len(pattern.row)
     factor_cost = (best.cost - best.layout.products) * entries / len(best.pattern.row)
     if layout.dualised != best.layout.dualised:
