@@ -3,7 +3,7 @@
 Each bound that the face leaves loose has a *room*: a value's distance to it on the primal side, and a reduced cost
 on the dual side. Its complement is zero all over the face. Here the complement becomes a *price*, a random multiple of
 1/room. That perturbs the costs, or the bounds, into a program over the face of which the point is feasible and well
-centred, and whose optimum is a single vertex. Primal-dual steps with a corrector head for it.
+centred, and whose optimum is a single vertex. Primal-dual steps with correctors head for it.
 
 Any vertex will do, so the prices are free to change. After each step they are set so that every product of room and
 price is near 1 again. So no price shortens a step, and the point stays well centred however hard the face.
@@ -26,7 +26,7 @@ from karmarkar_sparse._ext.core.watch cimport check_watch
 from karmarkar_sparse._ext.phase3.face cimport primal_residual
 from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, column_product, random_share, rest_at
 
-cdef int MOST_STEPS = 50  # a face usually takes 15 to 35
+cdef int MOST_STEPS = 50  # a face usually takes 13 to 26
 cdef double PRICE_SPREAD = 2  # of the logarithms of the first products; more takes more steps
 cdef double LEAST_PRODUCT = 0.5, MOST_PRODUCT = 2  # a wider range shortens the steps, and a narrower one never settles
 cdef double AIMED_PRODUCT = 0.02
@@ -36,14 +36,16 @@ cdef double UNBOUNDED_FREEDOM = 100  # that of a variable without bounds, over t
 # An equality's weight, over that of a room that stays open: on the primal side, and on the dual side. Much less, and
 # the dual normal equations lose the open rooms in their rounding.
 cdef double EQUALITY_FREEDOM = 1e-7, EQUALITY_STIFFNESS = 1e-2
-cdef double STEP_SHARE = 0.95  # of the way to the boundary
-# The corrector hopes for a step that is so much longer, and holds back each room that would lose more than this share.
+cdef double STEP_SHARE = 0.99  # of the way to the boundary
+# A corrector hopes for a step that is so much longer, and holds back each room that would lose more than this share.
 # It asks for twice what is needed, since the rooms that block are those that yield least.
-cdef double HOPED_GAIN = 0.3, MOST_LOSS = 0.8, OVERCORRECTION = 2
+cdef double HOPED_GAIN = 0.3, MOST_LOSS = 0.92, OVERCORRECTION = 2
+cdef int MOST_CORRECTORS = 3
+cdef double LONG_ENOUGH = 0.9  # a step that needs no further corrector
 # A room is closing if a full step would take this share of it, and closed below this share of its first size.
 # Closing them sooner leaves a residual that, at a degenerate vertex, costs thousands of pivots.
 cdef double CLOSING = 0.3, CLOSED = 1e-5
-cdef double UNSETTLED_SHARE = 0.002  # the steps end when no more of the rooms are closing and not yet closed
+cdef double UNSETTLED_SHARE = 0.005  # the steps end when no more of the rooms are closing and not yet closed
 cdef double ALLOWED_DRIFT = 1e-5  # relative; as much as Phase II's own point may miss its face by
 
 
@@ -90,7 +92,10 @@ cdef class FaceSteps:
             factorisation.reweigh(self.weight, equality_weight(self), self.basis.watch)
             check_watch(self.basis.watch)
             self.find_direction(factorisation, False)
-            self.find_direction(factorisation, True)
+            for _ in range(MOST_CORRECTORS):
+                self.find_direction(factorisation, True)
+                if self.length > LONG_ENOUGH:
+                    break
             with nogil:
                 take_step(self)
             self.steps += 1
