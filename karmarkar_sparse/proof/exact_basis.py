@@ -29,6 +29,8 @@ DATA_DOUBT, WIDE_DOUBT = 2 * sys.float_info.epsilon, 1e-28
 # Random signs may cancel, so the doubt is this many times the largest of a few samples. Among more variables some would
 # be unlucky in all of them, so there is a further sample each time that their number grows by this factor.
 SAFETY, FEWEST_SAMPLES, VARIABLES_PER_SAMPLE = 4, 2, 5
+# A violation within this multiple of its doubt may still have been unlucky, so the samples are then doubled.
+NEAR_MISS = 3
 # No larger violation is excused, in the user's units or the scaled ones: half of what `optimal` allows.
 EXCUSED_TOLERANCES = 5
 # Excused columns may move a row by this many of its largest excuses, which is just within what `optimal` allows.
@@ -143,11 +145,16 @@ class ExactBasis:
     def doubt(self, of_values: bool, of_data: bool) -> Floats:
         """In the values or else the reduced costs. Each takes several solves, so it is found only when asked for."""
         if (kind := (of_values, of_data)) not in self._doubt:
-            if of_values:
-                self._doubt[kind] = self.doubts.in_values(self.factor, self.values[:, 0], self._row_sizes, of_data)
-            else:
-                self._doubt[kind] = self.doubts.in_duals(self.factor, self.y[:, 0], self._dual_sizes, of_data)
+            violations, doubt = self.broken if of_values else self.wrong, self._sample_doubt(of_values, of_data)
+            if ((doubt < violations) & (violations <= NEAR_MISS * doubt)).any():
+                doubt = np.maximum(doubt, self._sample_doubt(of_values, of_data))
+            self._doubt[kind] = doubt
         return self._doubt[kind]
+
+    def _sample_doubt(self, of_values: bool, of_data: bool) -> Floats:
+        if of_values:
+            return self.doubts.in_values(self.factor, self.values[:, 0], self._row_sizes, of_data)
+        return self.doubts.in_duals(self.factor, self.y[:, 0], self._dual_sizes, of_data)
 
     @cached_property
     def really_broken(self) -> Floats:

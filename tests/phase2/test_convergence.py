@@ -62,7 +62,7 @@ def optimum_with_one_rule(hours, seed):
     return milp(problem.c, constraints=rows).fun
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("digits", [10, 11, 12])
 def test_rows_that_are_dependent_but_for_rounding_leave_the_vertex_that_was_meant(digits, seed):
     result = ks.solve(models.fixed_shares(200, digits, seed), "primal-dual")
