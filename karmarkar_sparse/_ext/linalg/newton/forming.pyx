@@ -25,7 +25,7 @@ cdef extern from "core/prefetch.h" nogil:
 
 cdef enum:
     SLOTS_AHEAD = 48  # entries lie all over the factor, so their places are fetched this far ahead
-    PARALLEL_PRODUCTS = 25_000  # fewer are done before a second thread has joined in
+    PARALLEL_PRODUCTS = 50_000  # fewer are done before a second thread has joined in
     PRODUCTS_PER_POLL = 1 << 20
     SHARES_PER_POLL = 128
 
