@@ -18,14 +18,13 @@ TINY_SHARES = Shares(granted=1, most=1, forecast=1)
 # The other shares are fitted to the progress of both methods on some 200 public problems. Pivots break new bounds and
 # grow dearer as they go, the more so the larger the problem, so a forecast must be well below the rival's work.
 SMALL_SHARES = Shares(granted=0.02, most=0.7, forecast=0.6)
+# From this size on, the three phases repay a thread of their own beside the trial.
 LARGE_SIZE = 20_000
 LARGE_SHARES = Shares(granted=0.035, most=0.4, forecast=1 / 3)
 # A step that costs this much for each unit of size comes from fill, which the pivots may escape altogether. The gain
 # is then many times the share.
 DEAR_STEP = 80
 DEAR_SHARES = Shares(granted=0.11, most=0.7, forecast=1 / 3)
-# From this size on, the three phases repay a thread of their own beside the trial.
-AHEAD_SIZE = 20_000
 
 
 def simplex_claims(form: Form, run: Run) -> Iterator[Claim]:
@@ -40,7 +39,7 @@ def trial_claims(form: Form, run: Run) -> Iterator[Claim]:
     run.begin("simplex")
     size = size_of(form.lp)
     shares = SMALL_SHARES if size < LARGE_SIZE else LARGE_SHARES
-    with nullcontext() if size < AHEAD_SIZE else PhasesAhead(form, run) as ahead:
+    with nullcontext() if size < LARGE_SIZE else PhasesAhead(form, run) as ahead:
         trial = Trial(cold_start(form.lp, run.watch))
         ended = trial.ends_within(phases_work(form.lp), TINY_SHARES if size <= TINY_SIZE else shares)
         if ahead and not ended:
