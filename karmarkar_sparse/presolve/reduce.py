@@ -8,7 +8,8 @@ import numpy as np
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.presolve.reducer import Reduction
-from karmarkar_sparse.core.arrays import Floats
+from karmarkar_sparse._ext.presolve.sieve import Sieve, is_worth_sieving
+from karmarkar_sparse.core.arrays import Floats, Indices, Offsets
 from karmarkar_sparse.core.lp import LinearProgram, Matrix
 from karmarkar_sparse.presolve.postsolve import Postsolve, Prices
 
@@ -32,24 +33,32 @@ class Presolved:
     finding: Finding
     lp: LinearProgram
     ray: Floats | None
+    _sieve: Sieve | None
     _reduction: Reduction
 
     def postsolve(self, prices: Prices | None = None) -> Postsolve:
         """With other `prices` than its own, the way back holds no reference to `lp`."""
-        return Postsolve(self._reduction, prices or self.lp)
+        return Postsolve(self._sieve, self._reduction, prices or self.lp)
 
 
 def presolve(lp: LinearProgram, watch: Watch, team: Team | None = None) -> Presolved:
     """Reduce `lp` until little more can be removed, or the watch stops."""
+    sieve = Sieve(lp) if is_worth_sieving(lp) else None
+    if sieve:
+        lp = _program(sieve.take_arrays(), lp.offset)
     reduction = Reduction(lp, watch, team)
     if (arrays := reduction.take_arrays()) is not None:
-        start, row, value, cost, lower, upper = arrays
-        matrix = Matrix(len(lower) - len(cost), len(cost), start, row, value)
-        lp = LinearProgram(matrix, cost, lower, upper, lp.offset + reduction.offset)
+        lp = _program(arrays, lp.offset + reduction.offset)
+    way_back = Postsolve(sieve, reduction, lp)
     for finding, amount, find_ray in (
-        (Finding.INFEASIBLE, reduction.violation, reduction.farkas_ray),
-        (Finding.IMPROVING_RAY, reduction.gain, reduction.improving_ray),
+        (Finding.INFEASIBLE, reduction.violation, way_back.found_farkas),
+        (Finding.IMPROVING_RAY, reduction.gain, way_back.found_direction),
     ):
         if amount and amount > _CLEAR_MARGIN * np.abs(ray := find_ray()).max():
-            return Presolved(finding, lp, ray, reduction)
-    return Presolved(Finding.REDUCED, lp, None, reduction)
+            return Presolved(finding, lp, ray, sieve, reduction)
+    return Presolved(Finding.REDUCED, lp, None, sieve, reduction)
+
+
+def _program(arrays: tuple[Offsets, Indices, Floats, Floats, Floats, Floats], offset: float) -> LinearProgram:
+    start, row, value, cost, lower, upper = arrays
+    return LinearProgram(Matrix(len(lower) - len(cost), len(cost), start, row, value), cost, lower, upper, offset)

@@ -161,12 +161,12 @@ cdef class Reduction:
         return arrays
 
     def farkas_ray(self):
-        """The multipliers of the original rows that prove `violation`, which must not be zero."""
-        return self.ray_from(self.violation_record)[1]
+        """A zero x, and the multipliers of the original rows that prove `violation`, which must not be zero."""
+        return self.ray_from(self.violation_record)
 
     def improving_ray(self):
-        """The direction of the original columns that makes `gain`, which must not be zero."""
-        return self.ray_from(self.gain_record)[0]
+        """The direction of the original columns that makes `gain`, which must not be zero, and a zero y."""
+        return self.ray_from(self.gain_record)
 
     cdef tuple ray_from(self, offset_t record):
         ensure(record < self.trail.record_count, "there is a finding")
