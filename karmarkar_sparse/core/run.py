@@ -50,6 +50,14 @@ class Run:
         aside.watch, aside._team, aside.history = self.watch.branch(), self.team, self.history.copy()
         return aside
 
+    def take_over(self, aside: "Run") -> None:
+        """The time that the caller spent in that run's stages counts for them, and not for the one at hand."""
+        self.resume(self._stage)
+        seconds = self.stats.seconds
+        for stage, spent in aside.stats.seconds.items():
+            seconds[self._stage] -= spent
+            seconds[stage] = seconds.get(stage, 0.0) + spent
+
     def begin(self, stage: str) -> None:
         self.resume(stage)
         self._reporter.stage(stage, self.stats)

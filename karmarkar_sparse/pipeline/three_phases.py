@@ -14,7 +14,7 @@ from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.core.lp import LinearProgram, Solution
 from karmarkar_sparse.core.run import Run
-from karmarkar_sparse.linalg.newton.plan import plan_systems
+from karmarkar_sparse.linalg.newton.plan import draft_plan
 from karmarkar_sparse.phase1.embedding import Embedding
 from karmarkar_sparse.phase2.search import Search, Strategy
 from karmarkar_sparse.phase3.vertex import purify, shows_its_face
@@ -68,19 +68,23 @@ class ThreePhases:
         return Search(*form.groundwork, self.strategy, run, form.objective_factor)
 
 
+def draft_groundwork(form: Form, run: Run) -> Groundwork | None:
+    """Phase I and the greedy ordering, unless an earlier attempt left them. None if the watch stopped."""
+    if form.groundwork is None:
+        run.begin("phase1")
+        embedding = Embedding(form.lp)
+        run.begin("ordering")
+        plan = draft_plan(embedding.columns, embedding.rows, run.watch, run.team, run.options.linear_solver)
+        form.groundwork = None if plan is None else Groundwork(embedding, plan)
+    return form.groundwork
+
+
 def lay_groundwork(form: Form, run: Run) -> bool:
-    """Phase I and the ordering, unless an earlier attempt left them. False if the watch stopped."""
-    form.groundwork = form.groundwork or find_groundwork(form.lp, run)
-    return form.groundwork is not None
-
-
-def find_groundwork(lp: LinearProgram, run: Run) -> Groundwork | None:
-    """None if the watch stopped."""
-    run.begin("phase1")
-    embedding = Embedding(lp)
-    run.begin("ordering")
-    plan = plan_systems(embedding.columns, embedding.rows, run.watch, run.team, run.options.linear_solver)
-    return None if plan is None else Groundwork(embedding, plan)
+    """The same, with the whole ordering. False if the watch stopped."""
+    if not (groundwork := draft_groundwork(form, run)):
+        return False
+    run.resume("ordering")
+    return groundwork.plan.finish(run.watch, run.team)
 
 
 def _make_room(form: Form) -> None:

@@ -5,18 +5,13 @@ work, and more while its recent pace promises an early end. All work is counted,
 """
 
 import sys
+from collections.abc import Callable
 from typing import NamedTuple
 
 from karmarkar_sparse._ext.simplex.rounds import Simplex
-from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.simplex.pivots import Counts, Vertex, vertex_of
 from karmarkar_sparse.status import Status
 
-# The three phases in the simplex method's unit of work, fitted to some 200 public problems: once, for each entry, row
-# and column, and for each unit of a step's cost.
-FIXED_WORK, ENTRY_WORK, ROW_WORK, COLUMN_WORK, STEP_WORK = 3e5, 280, 3500, 500, 10
-# For each unit of `size_of`. Dearer steps run at the speed of dense kernels, or by conjugate gradients.
-MOST_STEP_COST = 600
 # Headway is judged whenever the work has grown by this share, and by this share of the rival's.
 LEG_SHARE, LEAST_LEG = 0.35, 0.01
 # A guess at the work that mends a violation, until some pivots have been made.
@@ -35,41 +30,70 @@ class Shares(NamedTuple):
     forecast: float  # beyond `granted`, the forecast of the remaining work must stay below this
 
 
-def size_of(lp: LinearProgram) -> int:
-    """A variable costs every method about as much as four entries."""
-    return len(lp.matrix.row) + 4 * len(lp.lower)
+class Progress(NamedTuple):
+    """After a leg that did not end the run."""
+
+    work: float
+    forecast: float
+    factorisations: int
+    pivots: int
 
 
-def phases_work(lp: LinearProgram, step_cost: float = 0.0) -> float:
-    """What the three phases are likely to need. Without the cost of a step, it is for a very sparse factor."""
-    matrix = lp.matrix
-    sparse_work = FIXED_WORK + ENTRY_WORK * len(matrix.row) + ROW_WORK * matrix.rows + COLUMN_WORK * matrix.cols
-    return sparse_work + STEP_WORK * min(step_cost, MOST_STEP_COST * size_of(lp))
+class Allowance(NamedTuple):
+    rival: float
+    shares: Shares
+
+    def admits(self, progress: Progress) -> bool:
+        """To a further leg."""
+        rival, shares = self
+        if progress.work < shares.granted * rival:
+            return True
+        return progress.work < shares.most * rival and progress.forecast < shares.forecast * rival
 
 
 class Trial:
-    """One run of the simplex method, in legs."""
+    """One run of the simplex method, in legs. Another thread may `allow` more, and ask for the `refusal`.
 
-    def __init__(self, simplex: Simplex) -> None:
-        self._simplex, self._basis = simplex, simplex.tableau.basis
-        self._factorisations = self._basis.factorisations
+    The legs depend on the first allowance alone. So the verdict is the same whenever a further one arrives.
+    """
+
+    def __init__(self, first: Allowance) -> None:
+        self._allowances = [first]
+        self._record: list[Progress] = []
         self._status: Status | None = None
-        self._work = self._forecast = 0.0
+        self._work = 0.0
         self._pivots = self._violations = self._most_violations = 0
 
-    def is_worthwhile(self, rival: float, shares: Shares) -> bool:
-        if self._work < shares.granted * rival:
-            return True
-        return self._work < shares.most * rival and self._forecast < shares.forecast * rival
+    def start(self, simplex: Simplex) -> None:
+        self._simplex, self._basis = simplex, simplex.tableau.basis
+        self._factorisations = self._basis.factorisations
 
-    def ends_within(self, rival: float, shares: Shares) -> bool:
-        """Pivot on. False if it is given up; it may then go on against a dearer rival."""
-        while self._status is None and self.is_worthwhile(rival, shares):
-            leg = min(LEG_SHARE * self._work, shares.most * rival - self._work)
-            self._run_leg(max(leg, LEAST_LEG * rival, shares.granted * rival / (1 + LEG_SHARE) - self._work))
-        return self._status is not None
+    def allow(self, further: Allowance) -> None:
+        self._allowances.append(further)
+
+    def refusal(self) -> Progress | None:
+        """The first progress that no allowance admits."""
+        for progress in self._record:
+            if not (self._allowances[0].admits(progress) or self._allowances[-1].admits(progress)):
+                return progress
+        return None
+
+    def went_beyond_first(self) -> bool:
+        return not all(map(self._allowances[0].admits, self._record))
+
+    @property
+    def has_won(self) -> bool:
+        return self._status is not None and self.refusal() is None
+
+    def pivot(self, may_run_ahead: Callable[[], bool] = bool) -> None:
+        """Until the run ends or is refused."""
+        while self._status is None and (may_run_ahead() or self.refusal() is None):
+            self._run_leg()
 
     def counts(self) -> Counts:
+        """Up to the refusal, if there is one."""
+        if refusal := self.refusal():
+            return Counts(lu_factorisations=refusal.factorisations, cleanup_pivots=refusal.pivots)
         return Counts(lu_factorisations=self._basis.factorisations - self._factorisations, cleanup_pivots=self._pivots)
 
     def vertex(self) -> Vertex:
@@ -78,21 +102,27 @@ class Trial:
             self._status = self._simplex.optimise(0)
         return vertex_of(self._simplex, self._status, self.counts())
 
-    def _run_leg(self, work: float) -> None:
-        simplex = self._simplex
-        status = simplex.optimise(sys.maxsize, work)
+    def _run_leg(self) -> None:
+        simplex, (rival, shares), done = self._simplex, self._allowances[0], self._work
+        leg = LEG_SHARE * done
+        if done < shares.most * rival:
+            leg = min(leg, shares.most * rival - done)
+        leg = max(leg, LEAST_LEG * rival, shares.granted * rival / (1 + LEG_SHARE) - done)
+        status = simplex.optimise(sys.maxsize, leg)
         self._work += simplex.work
-        if simplex.is_paused:
-            self._forecast_rest(simplex.violations())
-        else:
-            self._status = status
+        forecast = self._forecast_rest(simplex.violations()) if simplex.is_paused else None
         self._pivots += simplex.pivots
+        if forecast is None:
+            self._status = status
+        else:
+            factorisations = self._basis.factorisations - self._factorisations
+            self._record.append(Progress(self._work, forecast, factorisations, self._pivots))
 
-    def _forecast_rest(self, violations: int) -> None:
+    def _forecast_rest(self, violations: int) -> float:
         """At the last leg's pace, and more the less the violations have fallen from their peak."""
         simplex, pace = self._simplex, float(FIRST_PACE)
         if simplex.pivots and self._pivots:  # the first pivot also pays for laying out the rows
             pace = simplex.work / max(LEAST_HEADWAY * simplex.pivots, self._violations - violations)
         self._violations, self._most_violations = violations, max(violations, self._most_violations)
         left = violations / max(self._most_violations, 1)
-        self._forecast = pace * violations + STALLED_WORK * self._work * left**2
+        return pace * violations + STALLED_WORK * self._work * left**2

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse.pipeline import pivoting
-from karmarkar_sparse.simplex.budget import Shares, Trial
+from karmarkar_sparse.pipeline import race
+from karmarkar_sparse.simplex.budget import Allowance, Shares, Trial
 from karmarkar_sparse.simplex.pivots import cold_start, optimise
 from tests import proofs
 from tests.analysis.problems import planted
@@ -84,8 +84,8 @@ def test_auto_pivots_to_the_end_where_the_factor_is_dear_whatever_the_threads():
 
 
 def test_auto_gives_up_early_without_headway_and_leaves_the_three_phases_as_they_are(monkeypatch):
-    problem, started, start = planted(0, degenerate=False, shape=(300, 400)), [], pivoting.Trial
-    monkeypatch.setattr(pivoting, "Trial", lambda simplex: started.append(start(simplex)) or started[-1])
+    problem, started, start = planted(0, degenerate=False, shape=(300, 400)), [], race.Trial
+    monkeypatch.setattr(race, "Trial", lambda allowance: started.append(start(allowance)) or started[-1])
     result = ks.solve(problem)
     assert result.stats.method == "primal-dual"
     assert np.array_equal(result.x, ks.solve(problem, method="primal-dual").x)
@@ -100,6 +100,8 @@ def test_a_trial_whose_few_violations_never_fall_is_given_up_long_before_its_lim
     lp = program(entries, np.ones(size), np.r_[np.zeros(size), 1, np.zeros(size - 1)], np.full(2 * size, np.inf))
     whole = cold_start(lp, Watch())
     optimise(whole)
-    trial = Trial(cold_start(lp, Watch()))
-    assert not trial.ends_within(whole.work / 2, Shares(granted=0.01, most=1, forecast=0.1))
+    trial = Trial(Allowance(whole.work / 2, Shares(granted=0.01, most=1, forecast=0.1)))
+    trial.start(cold_start(lp, Watch()))
+    trial.pivot()
+    assert not trial.has_won
     assert 0 < trial.counts().cleanup_pivots < whole.pivots / 3

@@ -15,10 +15,11 @@ cdef class Team:
     cdef readonly int64_t rests
     cdef void* crew
     cdef bint running
-    cdef int64_t standing_back
+    cdef object errand  # what the first worker is lent to
 
     cdef void run(self, task_t task, void* argument) noexcept nogil
     cdef void run_on_all(self, task_t task, void* argument) noexcept nogil
+    cdef bint is_ready(self) noexcept nogil
     cdef void start(self) noexcept nogil
     cdef void dismiss(self) noexcept nogil
 

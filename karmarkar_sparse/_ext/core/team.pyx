@@ -74,6 +74,16 @@ cdef void raise_count(Crew* crew, int64_t* counter) noexcept nogil:
         ks_bell_unlock(&crew.bell)
 
 
+cdef inline void begin_round(Crew* crew, task_t task, void* argument) noexcept nogil:
+    crew.task, crew.argument = task, argument
+    atomic_store(&crew.finished, 0)
+    raise_count(crew, &crew.round)
+
+
+cdef inline void await_round(Crew* crew) noexcept nogil:
+    await_count(crew, &crew.finished, crew.workers - 1)
+
+
 cdef void serve(void* shared, int worker) noexcept nogil:
     cdef Crew* crew = <Crew*>shared
     cdef int64_t next_round = 1
@@ -102,6 +112,12 @@ cdef void call_python(void* function, int worker, int workers) noexcept nogil:
         (<object>function)(worker)
 
 
+cdef void run_errand(void* errand, int worker, int workers) noexcept nogil:
+    if worker == 1:
+        with gil:
+            (<object>errand)()
+
+
 cdef class Team:
     """At most `size` workers, the caller among them. A task learns from `workers` how many really run it."""
 
@@ -121,6 +137,7 @@ cdef class Team:
 
     def close(self):
         """End the workers. Later runs are serial."""
+        self.recall()
         with nogil:
             self.dismiss()
 
@@ -129,32 +146,50 @@ cdef class Team:
         with nogil:
             self.run_on_all(call_python, <void*>function)
 
-    def stand_back(self, bint standing_back):
-        """From any thread: while another is busy on a core that the team needs, the caller of a run works alone."""
-        atomic_store(&self.standing_back, standing_back)
+    def lend(self, errand):
+        """Let a worker call `errand()`, which must not raise. Runs are serial until it returns. False if none can."""
+        if not self.is_ready():
+            return False
+        self.errand = errand
+        begin_round(<Crew*>self.crew, run_errand, <void*>errand)
+        return True
+
+    @property
+    def is_lent(self):
+        return self.errand is not None
+
+    def recall(self):
+        """Wait for the errand, if there is one."""
+        if self.errand is not None:
+            with nogil:
+                await_round(<Crew*>self.crew)
+            self.errand = None
+
+    cdef bint is_ready(self) noexcept nogil:
+        """A run within a run finds the workers busy, and a forked child has none."""
+        if self.size > 1 and self.crew == NULL:
+            self.start()
+        cdef Crew* crew = <Crew*>self.crew
+        return (self.size > 1 and not self.running and crew.process == ks_process()
+                and atomic_load(&crew.finished) == crew.workers - 1)
 
     cdef void run(self, task_t task, void* argument) noexcept nogil:
         cdef Crew* crew = <Crew*>self.crew
-        if atomic_load(&self.standing_back) or (crew != NULL and crew.rest and ks_seconds() < crew.reviewed):
+        if crew != NULL and crew.rest and ks_seconds() < crew.reviewed:
             task(argument, 0, 1)
         else:
             self.run_on_all(task, argument)
 
     cdef void run_on_all(self, task_t task, void* argument) noexcept nogil:
-        if self.size > 1 and self.crew == NULL:
-            self.start()
-        cdef Crew* crew = <Crew*>self.crew
-        # A run within a run finds the workers busy, and a forked child has none.
-        if self.size == 1 or self.running or crew.process != ks_process():
+        if not self.is_ready():
             task(argument, 0, 1)
             return
+        cdef Crew* crew = <Crew*>self.crew
         self.running = True
-        crew.task, crew.argument = task, argument
-        atomic_store(&crew.finished, 0)
-        raise_count(crew, &crew.round)
+        begin_round(crew, task, argument)
         task(argument, 0, crew.workers)
         cdef double done = ks_seconds()
-        await_count(crew, &crew.finished, crew.workers - 1)
+        await_round(crew)
         self.rests += review(crew, done)
         self.running = False
 
@@ -174,15 +209,14 @@ cdef class Team:
             if not ks_member_start(member):
                 break
             crew.workers += 1
-        self.crew, self.size = crew, crew.workers
+        self.crew, self.size, crew.finished = crew, crew.workers, crew.workers - 1
 
     cdef void dismiss(self) noexcept nogil:
         cdef Crew* crew = <Crew*>self.crew
         cdef int worker
         self.crew, self.size = NULL, 1
         if crew != NULL and crew.process == ks_process():
-            crew.task = NULL
-            raise_count(crew, &crew.round)
+            begin_round(crew, NULL, NULL)
             for worker in range(1, crew.workers):
                 ks_member_join(&crew.members[worker])
             ks_bell_close(&crew.bell)

@@ -1,6 +1,7 @@
 """Choose how to solve the Newton systems, by counted cost, before any matrix is formed."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -31,15 +32,53 @@ class SystemPlan:
     """One symbolic analysis, which serves every factorisation of the solve."""
 
     columns: Lines
+    rows: Lines
     layout: Layout
-    analysis: Analysis  # of the first step's factor: under conjugate gradients, a diagonal
-    cost: float  # of the first step
     complete: OrderedLayout | None  # None if only conjugate gradients may be used
-    iterative: bool
+    may_iterate: bool
+    iterative: bool = field(init=False)
+    analysis: Analysis = field(init=False)  # of the first step's factor: under conjugate gradients, a diagonal
+    cost: float = field(init=False)  # of the first step
+
+    def __post_init__(self) -> None:
+        self._choose_first_step()
 
     @property
     def name(self) -> str:
         return self.layout.name
+
+    @property
+    def likely_cost(self) -> float:
+        """Of a draft's first step, once the plan is finished."""
+        return min(self.cost, self.complete.likely_cost if self.complete else math.inf)
+
+    def finish(self, watch: Watch, team: Team) -> bool:
+        """Try the dearer orderings, and pack the matrix. False if the watch stopped. It may be called again."""
+        complete, layout = self.complete, self.layout
+        if complete is not None and not self._is_dear(BEST_DISSECTED_SHARE * complete.cost):
+            try:
+                if not complete.dissect(watch, team):
+                    return False
+            except MemoryError:
+                if not self.may_iterate:
+                    raise
+                self.complete, self.layout = None, layout._replace(kept=NONE_KEPT)
+            self._choose_first_step()
+        if len(self.columns.matrix.row) >= PACKED_ENTRIES:
+            dual_side = [layout.columns, layout.rows] if layout.dualised else []
+            map_shared(Lines.pack, [self.columns, self.rows, *dual_side], watch, team)
+        return True
+
+    def _choose_first_step(self) -> None:
+        complete = self.complete
+        if complete is not None and not self._is_dear(cost := complete.cost):
+            self.iterative, self.analysis, self.cost = False, complete.analysis, cost
+        else:
+            self.iterative, self.analysis = True, diagonal_analysis(self.layout.columns.matrix.rows)
+            self.cost = DEAR_SWEEPS * sweep_cost(self.layout)
+
+    def _is_dear(self, cost: float) -> bool:
+        return self.may_iterate and cost > DEAR_SWEEPS * sweep_cost(self.layout)
 
     def new_system(self, regularisation: float, linear_solver: str, team: Team) -> NewtonSystem:
         system = self._reduced_system(regularisation, linear_solver, team)
@@ -65,39 +104,20 @@ def plan_systems(
     columns: Lines, rows: Lines, watch: Watch, team: Team, linear_solver: str = "native"
 ) -> SystemPlan | None:
     """For the matrix with these columns and rows. None if the watch stopped."""
-    plan = _cheapest_plan(columns, all_layouts(columns, rows), watch, team, linear_solver)
-    if plan is not None and len(columns.matrix.row) >= PACKED_ENTRIES:
-        dual_side = [plan.layout.columns, plan.layout.rows] if plan.layout.dualised else []
-        map_shared(Lines.pack, [columns, rows, *dual_side], watch, team)
-    return plan
+    plan = draft_plan(columns, rows, watch, team, linear_solver)
+    return plan if plan and plan.finish(watch, team) else None
 
 
-def _cheapest_plan(
-    columns: Lines, layouts: list[Layout], watch: Watch, team: Team, linear_solver: str
-) -> SystemPlan | None:
+def draft_plan(columns: Lines, rows: Lines, watch: Watch, team: Team, linear_solver: str) -> SystemPlan | None:
+    """The cheapest layout, in its greedy order. None if the watch stopped."""
+    layouts = all_layouts(columns, rows)
     if linear_solver != "iterative":
         try:
-            return _plan_with_factor(columns, layouts, watch, team, linear_solver == "auto")
+            if (best := best_reduction(layouts, watch, team)) is None:
+                return None
+            return SystemPlan(columns, rows, best.layout, best, may_iterate=linear_solver == "auto")
         except MemoryError:
             if linear_solver != "auto":
                 raise
     side = min(layouts, key=Layout.first_guess)
-    return _iterative_plan(columns, side._replace(kept=NONE_KEPT), None)
-
-
-def _plan_with_factor(
-    columns: Lines, layouts: list[Layout], watch: Watch, team: Team, may_iterate: bool
-) -> SystemPlan | None:
-    if (best := best_reduction(layouts, watch, team)) is None:
-        return None
-    dear = DEAR_SWEEPS * sweep_cost(best.layout)
-    if not (may_iterate and BEST_DISSECTED_SHARE * best.cost > dear) and not best.dissect(watch, team):
-        return None
-    if may_iterate and best.cost > dear:
-        return _iterative_plan(columns, best.layout, best)
-    return SystemPlan(columns, best.layout, best.analysis, best.cost, best, iterative=False)
-
-
-def _iterative_plan(columns: Lines, side: Layout, complete: OrderedLayout | None) -> SystemPlan:
-    analysis = diagonal_analysis(side.columns.matrix.rows)
-    return SystemPlan(columns, side, analysis, DEAR_SWEEPS * sweep_cost(side), complete, iterative=True)
+    return SystemPlan(columns, rows, side._replace(kept=NONE_KEPT), None, may_iterate=True)

@@ -21,6 +21,8 @@ TRIAL_COST = 20
 OTHER_SIDE_LUCK = 2
 # Of ordering one entry. Another threshold on the same side is always tried if that costs less than one step.
 ORDERING_COST = 200
+# Where dissection is tried, it typically leaves this share of the greedy order's cost.
+DISSECTED_SHARE = 0.7
 # Keeping more columns does not make up for its handicap if it leaves this share of the matrix.
 ALIKE_ENTRIES = 0.8
 # Ahead of a dissection, though, a few kept columns for each row need only bring the greedy cost down to this share.
@@ -38,6 +40,12 @@ class OrderedLayout:
     @property
     def cost(self) -> float:
         return iteration_cost(self.layout.products, self.analysis.nonzeros, self.analysis.flops)
+
+    @property
+    def likely_cost(self) -> float:
+        """Once the dearer orderings have been tried."""
+        promising = not self.is_dissected and worth_dissecting(self.analysis.elimination, len(self.pattern.row))
+        return self.cost * (DISSECTED_SHARE if promising else 1)
 
     def dissect(self, watch: Watch, team: Team) -> bool:
         """Try the dearer orderings, once. False if the watch stopped."""

@@ -1,0 +1,115 @@
+"""The simplex method's trial against the three phases, in turn or side by side.
+
+Counted work picks the winner, and each gives the same bits on any thread. So only the time depends on how they are run.
+"""
+
+import threading
+from contextlib import suppress
+
+from karmarkar_sparse.core.blas_threads import serial_blas_on_demand
+from karmarkar_sparse.core.run import Run
+from karmarkar_sparse.phase2.search import PRIMAL_DUAL, Search
+from karmarkar_sparse.pipeline.forms import Form
+from karmarkar_sparse.pipeline.three_phases import draft_groundwork, lay_groundwork
+from karmarkar_sparse.simplex.allowances import after_ordering, before_ordering, size_of
+from karmarkar_sparse.simplex.budget import Trial
+from karmarkar_sparse.simplex.pivots import cold_start
+
+# From this size on, the trial repays a thread of its own.
+SIDE_BY_SIDE_SIZE = 20_000
+# While the caller waits, it looks at its own watch this often.
+WAITING_SECONDS = 0.02
+# A factorisation that one thread has begun is finished by it alone. With more than two, a dear one had better wait.
+DEAREST_STEP = 1e8
+
+
+def race(form: Form, run: Run) -> Trial:
+    """If the trial is refused, whatever the three phases have done meanwhile is left with the form."""
+    trial = Trial(before_ordering(form.lp))
+    if size_of(form.lp) < SIDE_BY_SIDE_SIZE or not _SideBySide(trial, form, run).race():
+        _race_in_turn(trial, form, run)
+    if trial.has_won:
+        form.groundwork = form.search = None
+    return trial
+
+
+def _race_in_turn(trial: Trial, form: Form, run: Run) -> None:
+    trial.start(cold_start(form.lp, run.watch))
+    trial.pivot()
+    if not trial.has_won and (groundwork := draft_groundwork(form, run)):
+        run.resume("simplex")
+        trial.allow(after_ordering(form.lp, groundwork.plan.likely_cost))
+        trial.pivot()
+
+
+class _SideBySide:
+    """The trial goes to a worker. The caller stays on the road that mostly wins, with the heap it has warmed."""
+
+    def __init__(self, trial: Trial, form: Form, run: Run) -> None:
+        self._trial, self._form, self._run, self._aside = trial, form, run, run.aside()
+        self._trial_watch, self._ended = run.watch.branch(), threading.Event()
+        self._is_ordering = True
+        self._error: BaseException | None = None
+
+    def race(self) -> bool:
+        """False if there is no thread to spare."""
+        run, trial = self._run, self._trial
+        try:
+            if not run.team.lend(self._pivot):
+                return False
+            # An error matters only if the work is needed, and then the three phases meet it again.
+            with suppress(Exception), run.surviving_ctrl_c():
+                self._begin_phases()
+        finally:
+            self._recall()
+        if self._error is not None and trial.refusal() is None:
+            raise self._error
+        if trial.went_beyond_first():
+            run.begin("phase1")
+            run.begin("ordering")
+            run.resume("simplex")
+        if not trial.has_won:
+            run.take_over(self._aside)
+        return True
+
+    def _pivot(self) -> None:
+        """It does not wait for the ordering to say how far it may go. Pivots beyond that are only not counted."""
+        try:
+            with serial_blas_on_demand(self._form.lp.matrix.rows):
+                self._trial.start(cold_start(self._form.lp, self._trial_watch))
+                self._trial.pivot(lambda: self._is_ordering)
+            if self._trial.has_won:
+                self._aside.watch.interrupt()
+        except BaseException as error:
+            self._error = error
+        finally:
+            self._ended.set()
+
+    def _begin_phases(self) -> None:
+        form, aside = self._form, self._aside
+        if not (groundwork := draft_groundwork(form, aside)):
+            return
+        self._trial.allow(after_ordering(form.lp, groundwork.plan.likely_cost))
+        self._is_ordering = False
+        if self._is_decided() or not lay_groundwork(form, aside):
+            return
+        if not self._is_decided() and (aside.team.size == 2 or groundwork.plan.cost < DEAREST_STEP):
+            aside.begin("phase2")
+            search = Search(*groundwork, PRIMAL_DUAL, aside, form.objective_factor)
+            if search.walk_until(self._is_decided):
+                form.search = search
+
+    def _is_decided(self) -> bool:
+        return self._ended.is_set() or self._trial.has_won or self._trial.refusal() is not None
+
+    def _recall(self) -> None:
+        """Ctrl-C must not cut it short, for the worker may still be pivoting."""
+        run, self._is_ordering = self._run, False
+        self._aside.resume("simplex")
+        if self._trial.refusal() is not None:
+            self._trial_watch.interrupt()
+        while run.team.is_lent and not self._ended.is_set():
+            with run.surviving_ctrl_c():
+                self._ended.wait(WAITING_SECONDS)
+                run.watch.should_stop()
+        run.team.recall()

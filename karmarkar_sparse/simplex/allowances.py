@@ -1,0 +1,50 @@
+"""How much work the simplex method may spend on trial, as shares of what the three phases are likely to need."""
+
+from karmarkar_sparse.core.lp import LinearProgram
+from karmarkar_sparse.simplex.budget import Allowance, Shares
+
+# The three phases in the simplex method's unit of work, fitted to some 200 public problems: once, for each entry, row
+# and column, and for each unit of a step's cost.
+FIXED_WORK, ENTRY_WORK, ROW_WORK, COLUMN_WORK, STEP_WORK = 3e5, 280, 3500, 500, 10
+# For each unit of `size_of`. Dearer steps run at the speed of dense kernels, or by conjugate gradients.
+MOST_STEP_COST = 600
+
+# Up to this size the simplex method nearly always ends before the three phases would.
+TINY_SIZE = 2500
+TINY_SHARES = Shares(granted=1, most=1, forecast=1)
+# The other shares are fitted to the progress of both methods on the same problems. Pivots break new bounds and grow
+# dearer as they go, the more so the larger the problem, so a forecast must be well below the rival's work.
+SMALL_SHARES = Shares(granted=0.02, most=0.7, forecast=0.6)
+LARGE_SIZE = 20_000
+LARGE_SHARES = Shares(granted=0.035, most=0.4, forecast=1 / 3)
+# A step that costs this much for each unit of size comes from fill, which the pivots may escape altogether. The gain
+# is then many times the share.
+DEAR_STEP = 80
+DEAR_SHARES = Shares(granted=0.11, most=0.7, forecast=1 / 3)
+
+
+def size_of(lp: LinearProgram) -> int:
+    """A variable costs every method about as much as four entries."""
+    return len(lp.matrix.row) + 4 * len(lp.lower)
+
+
+def phases_work(lp: LinearProgram, step_cost: float = 0.0) -> float:
+    """What the three phases are likely to need. Without the cost of a step, it is for a very sparse factor."""
+    matrix = lp.matrix
+    sparse_work = FIXED_WORK + ENTRY_WORK * len(matrix.row) + ROW_WORK * matrix.rows + COLUMN_WORK * matrix.cols
+    return sparse_work + STEP_WORK * min(step_cost, MOST_STEP_COST * size_of(lp))
+
+
+def before_ordering(lp: LinearProgram) -> Allowance:
+    """Against the least that the three phases could need."""
+    size = size_of(lp)
+    return Allowance(phases_work(lp), TINY_SHARES if size <= TINY_SIZE else _usual_shares(size))
+
+
+def after_ordering(lp: LinearProgram, step_cost: float) -> Allowance:
+    size = size_of(lp)
+    return Allowance(phases_work(lp, step_cost), DEAR_SHARES if step_cost > DEAR_STEP * size else _usual_shares(size))
+
+
+def _usual_shares(size: int) -> Shares:
+    return SMALL_SHARES if size < LARGE_SIZE else LARGE_SHARES
