@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from karmarkar_sparse._ext.core import sparse
 from karmarkar_sparse.core.arrays import Codes, Floats, Indices, Mask, Offsets
@@ -39,6 +40,12 @@ class Matrix(NamedTuple):
     def keeping(self, entries: Mask) -> "Matrix":
         start = np.concatenate(([0], np.cumsum(entries)))[self.start]
         return Matrix(self.rows, self.cols, start, self.row[entries], self.value[entries])
+
+    def some_columns(self, columns: NDArray[np.intp]) -> "Matrix":
+        lengths = self.start[columns + 1] - self.start[columns]
+        start = np.concatenate(([0], np.cumsum(lengths)))
+        entries = np.repeat(self.start[columns] - start[:-1], lengths) + np.arange(start[-1])
+        return Matrix(self.rows, len(columns), start, self.row[entries], self.value[entries])
 
     def times(self, x: Floats) -> Floats:
         return sparse.times(self, x)

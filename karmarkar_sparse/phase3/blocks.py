@@ -12,7 +12,6 @@ import numpy as np
 
 from karmarkar_sparse.core.arrays import Floats, Indices, Mask
 from karmarkar_sparse.core.lp import LinearProgram, Matrix
-from karmarkar_sparse.phase3.submatrix import some_columns
 
 # Columns in a block: enough to outweigh the setting up, and few enough for its factors to stay in the cache.
 BLOCK_COLUMNS = 2048
@@ -42,14 +41,14 @@ def independent_blocks(lp: LinearProgram, values: Floats, inside: Mask) -> Itera
     if np.count_nonzero(inside) - m < FEWEST_BLOCKS * BLOCK_COLUMNS:
         return
     columns = np.flatnonzero(inside[:n] & (np.diff(lp.matrix.start) > 0))
-    matrix = some_columns(lp.matrix, columns)
+    matrix = lp.matrix.some_columns(columns)
     lengths = np.bincount(matrix.row, minlength=m)
     # Columns with the same shortest row belong together.
     shortest = np.minimum.reduceat(lengths[matrix.row] * m + matrix.row, matrix.start[:-1]) % m
     columns = columns[np.argsort(shortest, kind="stable")]
     for first in range(0, len(columns), BLOCK_COLUMNS):
         chosen = columns[first : first + BLOCK_COLUMNS]
-        part = some_columns(lp.matrix, chosen)
+        part = lp.matrix.some_columns(chosen)
         rows, entries = np.unique(part.row, return_counts=True)
         private = entries == lengths[rows]
         slack = private & inside[n + rows]

@@ -11,7 +11,6 @@ import numpy as np
 from karmarkar_sparse.core.arrays import Floats, Mask
 from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.core.lp import LinearProgram
-from karmarkar_sparse.phase3.submatrix import some_columns
 
 
 @dataclass(slots=True)
@@ -42,5 +41,5 @@ def dual_face(lp: LinearProgram, point: InteriorPoint, inside: Mask) -> DualFace
     lower = np.concatenate((np.where(falls[n:], -np.inf, 0)[tight], np.where(rises[:n], -np.inf, lp.cost)))
     upper = np.concatenate((np.where(rises[n:], np.inf, 0)[tight], np.where(falls[:n], np.inf, lp.cost)))
     cost = lp.matrix.times(np.where(inside[:n], 0, point.values[:n])) - point.values[n:]
-    face = LinearProgram(some_columns(lp.matrix.transposed(), np.flatnonzero(tight)), cost[tight], lower, upper)
+    face = LinearProgram(lp.matrix.transposed().some_columns(np.flatnonzero(tight)), cost[tight], lower, upper)
     return DualFace(face, np.clip(face.variables(point.y[tight]), lower, upper), tight)

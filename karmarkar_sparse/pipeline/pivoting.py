@@ -7,12 +7,13 @@ from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, Options
 from karmarkar_sparse.pipeline.forms import Form
 from karmarkar_sparse.pipeline.race import race
 from karmarkar_sparse.proof.claim import Claim, add_counts, claim_of_vertex
-from karmarkar_sparse.simplex.pivots import Vertex, cold_start, optimise
+from karmarkar_sparse.simplex.pivots import Vertex, optimise
+from karmarkar_sparse.simplex.working_rows import cold_run
 
 
 def simplex_claims(form: Form, run: Run) -> Iterator[Claim]:
     run.begin("simplex")
-    yield _claim(optimise(cold_start(form.lp, run.watch)), run)
+    yield _claim(optimise(cold_run(form.lp, run.watch)), run)
 
 
 def trial_claims(form: Form, run: Run) -> Iterator[Claim]:

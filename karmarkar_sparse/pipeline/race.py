@@ -13,7 +13,7 @@ from karmarkar_sparse.pipeline.forms import Form
 from karmarkar_sparse.pipeline.three_phases import draft_groundwork, lay_groundwork
 from karmarkar_sparse.simplex.allowances import after_ordering, before_ordering, size_of
 from karmarkar_sparse.simplex.budget import Trial
-from karmarkar_sparse.simplex.pivots import cold_start
+from karmarkar_sparse.simplex.working_rows import cold_run
 
 # From this size on, the trial repays a thread of its own.
 SIDE_BY_SIDE_SIZE = 20_000
@@ -34,7 +34,7 @@ def race(form: Form, run: Run) -> Trial:
 
 
 def _race_in_turn(trial: Trial, form: Form, run: Run) -> None:
-    trial.start(cold_start(form.lp, run.watch))
+    trial.start(cold_run(form.lp, run.watch))
     trial.pivot()
     if not trial.has_won and (groundwork := draft_groundwork(form, run)):
         run.resume("simplex")
@@ -76,7 +76,7 @@ class _SideBySide:
         """It does not wait for the ordering to say how far it may go. Pivots beyond that are only not counted."""
         try:
             with serial_blas_on_demand(self._form.lp.matrix.rows):
-                self._trial.start(cold_start(self._form.lp, self._trial_watch))
+                self._trial.start(cold_run(self._form.lp, self._trial_watch))
                 self._trial.pivot(lambda: self._is_ordering)
             if self._trial.has_won:
                 self._aside.watch.interrupt()

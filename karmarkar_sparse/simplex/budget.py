@@ -8,8 +8,7 @@ import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
-from karmarkar_sparse._ext.simplex.rounds import Simplex
-from karmarkar_sparse.simplex.pivots import Counts, Vertex, vertex_of
+from karmarkar_sparse.simplex.pivots import Counts, Pivoting, Vertex, vertex_of
 from karmarkar_sparse.status import Status
 
 # Headway is judged whenever the work has grown by this share, and by this share of the rival's.
@@ -64,7 +63,7 @@ class Trial:
         self._work = 0.0
         self._pivots = self._violations = self._most_violations = 0
 
-    def start(self, simplex: Simplex) -> None:
+    def start(self, simplex: Pivoting) -> None:
         self._simplex, self._basis = simplex, simplex.tableau.basis
         self._factorisations = self._basis.factorisations
 

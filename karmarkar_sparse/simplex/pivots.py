@@ -3,6 +3,7 @@
 import math
 import sys
 from dataclasses import dataclass
+from typing import Protocol
 
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.simplex.basis import FactoredBasis
@@ -36,17 +37,33 @@ class Vertex:
     counts: Counts
 
 
+class Pivoting(Protocol):
+    """A `Simplex`, or what steers one."""
+
+    @property
+    def tableau(self) -> Tableau: ...
+    @property
+    def ray(self) -> Floats | None: ...
+    @property
+    def work(self) -> float: ...
+    @property
+    def pivots(self) -> int: ...
+    @property
+    def is_paused(self) -> bool: ...
+    def violations(self) -> int: ...
+    def point(self) -> tuple[Floats, Floats, Codes | None]: ...
+    def optimise(self, pivot_limit: int, work_limit: float = ...) -> Status: ...
+
+
 def solution_of(basis: FactoredBasis) -> Solution:
     return Solution(basis.x(), basis.y(), basis.statuses())
 
 
-def vertex_of(simplex: Simplex, status: Status, counts: Counts) -> Vertex:
-    basis = simplex.tableau.basis
-    solution = Solution(basis.x(), basis.y()) if simplex.is_paused else solution_of(basis)
-    return Vertex(status, solution, simplex.ray, counts)
+def vertex_of(simplex: Pivoting, status: Status, counts: Counts) -> Vertex:
+    return Vertex(status, Solution(*simplex.point()), simplex.ray, counts)
 
 
-def optimise(simplex: Simplex, pivot_limit: int | None = None, work_limit: float = math.inf) -> Vertex:
+def optimise(simplex: Pivoting, pivot_limit: int | None = None, work_limit: float = math.inf) -> Vertex:
     """Pivot on from wherever its basis stands. The counts are those of this call.
 
     At `work_limit` the run only pauses, so the point is one of the shifted data, and has no basis.

@@ -67,20 +67,20 @@ def solve_and_record(problem, threads, capsys):
 
 def test_an_answer_by_pivots_stops_the_ordering(monkeypatch):
     precede(monkeypatch, "draft_groundwork", until_stopped)
-    pivoting = precede(monkeypatch, "cold_start", lambda watch: None)
+    pivoting = precede(monkeypatch, "cold_run", lambda watch: None)
     result = ks.solve(one_broken_row(), threads=2, presolve=False)
     assert (result.status, result.stats.method) == ("optimal", "simplex")
     assert len(pivoting) == 1 and pivoting != [threading.get_ident()]
     assert "ordering" not in result.stats.seconds
 
 
-@pytest.mark.parametrize("late", ["draft_groundwork", "cold_start"])
+@pytest.mark.parametrize("late", ["draft_groundwork", "cold_run"])
 def test_the_time_limit_stops_either_side(monkeypatch, late):
     precede(monkeypatch, late, until_stopped)
     assert ks.solve(banded(), threads=2, presolve=False, time_limit=0.2).status == "time_limit"
 
 
-@pytest.mark.parametrize("late", ["draft_groundwork", "cold_start"])
+@pytest.mark.parametrize("late", ["draft_groundwork", "cold_run"])
 def test_ctrl_c_stops_either_side(monkeypatch, late):
     precede(monkeypatch, late, lambda watch: (_thread.interrupt_main(), until_stopped(watch)))
     assert ks.solve(banded(), threads=2, presolve=False).status == "interrupted"
@@ -92,7 +92,7 @@ def test_an_error_in_the_ordering_does_not_cost_the_answer_by_pivots(monkeypatch
 
 
 def test_an_error_in_the_trial_reaches_the_caller(monkeypatch):
-    precede(monkeypatch, "cold_start", fail)
+    precede(monkeypatch, "cold_run", fail)
     with pytest.raises(MemoryError, match="none left"):
         ks.solve(banded(), threads=2, presolve=False)
 
@@ -108,7 +108,7 @@ def let_the_steps_run_ahead(monkeypatch, steps):
             walked.set()
 
     monkeypatch.setattr(Search, "walk_until", walk)
-    precede(monkeypatch, "cold_start", lambda watch: walked.wait())
+    precede(monkeypatch, "cold_run", lambda watch: walked.wait())
 
 
 def let_the_pivots_run_ahead(monkeypatch):
@@ -140,7 +140,7 @@ def test_blas_is_held_to_one_thread_for_the_trial(monkeypatch):
         before_blas()
         seen.update(pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas")
 
-    precede(monkeypatch, "cold_start", use_blas)
+    precede(monkeypatch, "cold_run", use_blas)
     with threadpoolctl.threadpool_limits(2, "blas"):
         ks.solve(one_broken_row(), threads=2, presolve=False)
     assert seen == {1}

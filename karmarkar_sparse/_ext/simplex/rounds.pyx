@@ -98,6 +98,11 @@ cdef class Simplex:
         """How many bounds and signs are broken, on the working data."""
         return find_faults(self.tableau.basis).count
 
+    def point(self):
+        """x, y and the statuses. A paused run's point is one of the shifted data, and has none."""
+        basis = self.tableau.basis
+        return basis.x(), basis.y(), None if self.is_paused else basis.statuses()
+
     def optimise(self, offset_t pivot_limit, double work_limit=INFINITY):
         """To a verdict, with the true values and reduced costs. INTERRUPTED if the basis's watch stopped.
 
