@@ -6,13 +6,12 @@ from libc.string cimport memcpy
 
 from karmarkar_sparse._ext.core.arena cimport unset_floats, unset_offsets
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
-from karmarkar_sparse._ext.core.vector cimport dot
+from karmarkar_sparse._ext.core.vector cimport dot, line_product
 
 # Below this many entries a product is over before a second thread has joined in.
 cdef offset_t PARALLEL_ENTRIES = 12_000
 
 cdef enum:
-    SPAN_ENTRIES = 8  # of a long line, which are taken together
     WINDOW_WORK = 4096  # entries, and two for each line, in a run of lines whose results stay in the first cache
 
 cdef struct LineProduct:
@@ -68,43 +67,6 @@ cdef class Lines:
             else:
                 high = middle
         return low
-
-
-cdef double long_product(const index_t* index, const double* value, offset_t spans, const double* x) noexcept nogil:
-    """Where the indices of a span are consecutive, as in dense data, only two of them are read."""
-    cdef double[SPAN_ENTRIES] sums
-    cdef const double* near
-    cdef offset_t _
-    cdef int k
-    for k in range(SPAN_ENTRIES):
-        sums[k] = 0
-    for _ in range(spans):
-        if index[SPAN_ENTRIES - 1] - index[0] == SPAN_ENTRIES - 1:
-            near = x + index[0]
-            for k in range(SPAN_ENTRIES):
-                sums[k] += value[k] * near[k]
-        else:
-            for k in range(SPAN_ENTRIES):
-                sums[k] += value[k] * x[index[k]]
-        index += SPAN_ENTRIES
-        value += SPAN_ENTRIES
-    return ((sums[0] + sums[2]) + (sums[4] + sums[6])) + ((sums[1] + sums[3]) + (sums[5] + sums[7]))
-
-
-cdef inline double line_product(const index_t* index, const double* value, offset_t length,
-                                const double* x) noexcept nogil:
-    cdef double even = -0.0, odd = -0.0  # adding to −0 changes no number, so the compiler may leave it out
-    cdef offset_t p = 0
-    if length >= 2 * SPAN_ENTRIES:
-        even = long_product(index, value, length // SPAN_ENTRIES, x)
-        p = length - length % SPAN_ENTRIES
-    while p + 2 <= length:
-        even += value[p] * x[index[p]]
-        odd += value[p + 1] * x[index[p + 1]]
-        p += 2
-    if p < length:
-        even += value[p] * x[index[p]]
-    return even + odd
 
 
 cdef inline index_t multiply_equals(const Columns* lines, index_t k, offset_t length, const double* x,

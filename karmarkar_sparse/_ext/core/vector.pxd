@@ -5,6 +5,10 @@ from libc.math cimport fabs
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 
 
+cdef enum:
+    SPAN_ENTRIES = 8  # of a long line, which are taken together
+
+
 cdef inline double* data(const double[::1] vector) noexcept nogil:
     return <double*>&vector[0] if vector.shape[0] else NULL
 
@@ -24,20 +28,43 @@ cdef inline double dot(const double* a, const double* b, offset_t count) noexcep
     return (s0 + s1) + (s2 + s3)
 
 
-cdef inline double gathered_dot(const double* value, const index_t* index, offset_t count,
+cdef inline double long_product(const index_t* index, const double* value, offset_t spans,
                                 const double* x) noexcept nogil:
-    cdef double s0 = 0, s1 = 0, s2 = 0, s3 = 0
-    cdef offset_t k = 0
-    while k + 4 <= count:
-        s0 += value[k] * x[index[k]]
-        s1 += value[k + 1] * x[index[k + 1]]
-        s2 += value[k + 2] * x[index[k + 2]]
-        s3 += value[k + 3] * x[index[k + 3]]
-        k += 4
-    while k < count:
-        s0 += value[k] * x[index[k]]
-        k += 1
-    return (s0 + s1) + (s2 + s3)
+    """Where the indices of a span are consecutive, as in dense data, only two of them are read."""
+    cdef double[SPAN_ENTRIES] sums
+    cdef const double* near
+    cdef offset_t _
+    cdef int k
+    for k in range(SPAN_ENTRIES):
+        sums[k] = 0
+    for _ in range(spans):
+        if index[SPAN_ENTRIES - 1] - index[0] == SPAN_ENTRIES - 1:
+            near = x + index[0]
+            for k in range(SPAN_ENTRIES):
+                sums[k] += value[k] * near[k]
+        else:
+            for k in range(SPAN_ENTRIES):
+                sums[k] += value[k] * x[index[k]]
+        index += SPAN_ENTRIES
+        value += SPAN_ENTRIES
+    return ((sums[0] + sums[2]) + (sums[4] + sums[6])) + ((sums[1] + sums[3]) + (sums[5] + sums[7]))
+
+
+cdef inline double line_product(const index_t* index, const double* value, offset_t length,
+                                const double* x) noexcept nogil:
+    """With a row or a column of a matrix, whose indices ascend."""
+    cdef double even = -0.0, odd = -0.0  # adding to −0 changes no number, so the compiler may leave it out
+    cdef offset_t p = 0
+    if length >= 2 * SPAN_ENTRIES:
+        even = long_product(index, value, length // SPAN_ENTRIES, x)
+        p = length - length % SPAN_ENTRIES
+    while p + 2 <= length:
+        even += value[p] * x[index[p]]
+        odd += value[p + 1] * x[index[p + 1]]
+        p += 2
+    if p < length:
+        even += value[p] * x[index[p]]
+    return even + odd
 
 
 cdef inline double total(const double* a, offset_t count) noexcept nogil:

@@ -24,7 +24,7 @@ from karmarkar_sparse._ext.core.arena cimport Arena
 from karmarkar_sparse._ext.core.growing cimport GrowingLines
 from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
-from karmarkar_sparse._ext.core.vector cimport gathered_dot
+from karmarkar_sparse._ext.core.vector cimport line_product
 from karmarkar_sparse._ext.core.watch cimport Watch
 from karmarkar_sparse._ext.linalg.lu.factor cimport BasisFactor
 
@@ -143,15 +143,10 @@ cdef inline double violation(FactoredBasis b, index_t k, bint of_bounds) noexcep
 
 
 cdef inline double column_product(FactoredBasis b, index_t k, const double* y) noexcept nogil:
-    cdef double total = 0
     if k >= b.n:
         return -y[k - b.n]
-    cdef offset_t p, first = b.matrix.start[k], length = b.matrix.start[k + 1] - first
-    if length >= 16:  # one running sum would then set the pace
-        return gathered_dot(b.matrix.value + first, b.matrix.row + first, length, y)
-    for p in range(first, first + length):
-        total += b.matrix.value[p] * y[b.matrix.row[p]]
-    return total
+    cdef offset_t first = b.matrix.start[k]
+    return line_product(b.matrix.row + first, b.matrix.value + first, b.matrix.start[k + 1] - first, y)
 
 
 cdef inline double reduced_cost(FactoredBasis b, index_t k, const double* y, double* size) noexcept nogil:

@@ -182,7 +182,7 @@ cdef class ReducedSystem(NewtonSystem):
             j = self.pattern.kept[k]
             first = self.pattern.columns.start[j]
             length = self.pattern.columns.start[j + 1] - first
-            side = gathered_dot(self.pattern.columns.value + first, self.pattern.columns.index + first, length, dy)
+            side = line_product(self.pattern.columns.index + first, self.pattern.columns.value + first, length, dy)
             image[self.row_count + k] = (side - self.kept_diagonal[k] * dx[j]) * self.column_emphasis()
 
     cdef double column_emphasis(self) noexcept nogil:

@@ -15,7 +15,7 @@ from karmarkar_sparse._ext.core.lines cimport Lines
 from karmarkar_sparse._ext.core.passes cimport Tally, run_pass
 from karmarkar_sparse._ext.core.shared_vector cimport shared_add, shared_dot, shared_largest_size, shared_set
 from karmarkar_sparse._ext.core.types cimport offset_t
-from karmarkar_sparse._ext.core.vector cimport data, fill, gathered_dot, set_multiple
+from karmarkar_sparse._ext.core.vector cimport data, fill, line_product, set_multiple
 from karmarkar_sparse._ext.linalg.cholesky.factor cimport Slots, slot_at
 from karmarkar_sparse._ext.linalg.newton.forming cimport Former
 from karmarkar_sparse._ext.linalg.newton.schur cimport SchurPattern
