@@ -10,6 +10,12 @@
 # One variable stands in for another only if their ratio, or its inverse, is below this: it magnifies errors.
 cdef double LARGEST_RATIO = 1e9
 
+cdef extern from "core/prefetch.h" nogil:
+    void prefetch "KS_PREFETCH"(const void* address)
+
+cdef enum:
+    KEYS_AHEAD = 16  # the table of a large problem is in no cache, so its places are asked for early
+
 ctypedef struct KeyedVariable:
     uint32_t key
     index_t variable  # −1 if empty
@@ -31,20 +37,29 @@ cdef inline uint32_t direction_key(const Variable* variable) noexcept nogil:
     return ((pattern + (bits >> 24)) * 0x9E3779B97F4A7C15ULL) >> 32
 
 
+cdef inline size_t first_place(WorkingLp w, index_t k, size_t size) noexcept nogil:
+    """In a table of this size. Brings the variable's key up to date."""
+    cdef Variable* variable = &w.variables[k]
+    if variable.key == 0 and not variable.removed:
+        variable.key = direction_key(variable)
+    return (<uint64_t>variable.key * size) >> 32
+
+
 cdef int reduce_parallels(WorkingLp w, const index_t* listed, index_t count, KeyedVariable* table) except -1 nogil:
     """Compare each of these variables, all rows or all columns, with the last survivor of the same key."""
     cdef size_t size = 3 * <size_t>min(count, w.remaining) + 1, place
     cdef uint32_t key
-    cdef index_t k
+    cdef index_t k, q
     ensure(has_room(table, size, sizeof(KeyedVariable)), "the scratch holds the table")
     memset(table, -1, size * sizeof(KeyedVariable))
-    for k in listed[:count]:
+    for q in range(count):
+        if q + KEYS_AHEAD < count:
+            prefetch(table + first_place(w, listed[q + KEYS_AHEAD], size))
+        k = listed[q]
         if w.variables[k].removed or w.variables[k].length == 0 or should_halt(w):
             continue
-        if w.variables[k].key == 0:
-            w.variables[k].key = direction_key(&w.variables[k])
+        place = first_place(w, k, size)
         key = w.variables[k].key
-        place = (<uint64_t>key * size) >> 32
         while table[place].variable >= 0 and table[place].key != key:
             place = place + 1 if place + 1 < size else 0
         if table[place].variable >= 0:
