@@ -5,7 +5,6 @@ multiplying, and two other ways read memory in order instead: by columns, and fr
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
 from karmarkar_sparse._ext.core.arena cimport take_floats, unset_floats, unset_indices, unset_offsets
