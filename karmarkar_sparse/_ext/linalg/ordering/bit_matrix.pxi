@@ -30,7 +30,7 @@ cdef struct BitMatrix:
 cdef int allocate_bit_matrix(BitMatrix* m, Queue* queue, Arena arena) except -1:
     cdef offset_t size = queue.remaining, rows = size - queue.halo
     m.words = (size + 63) // 64
-    m.rows = <uint64_t*>arena.take_mapped((rows + 3) * m.words, sizeof(uint64_t))
+    m.rows = <uint64_t*>arena.take_unset((rows + 3) * m.words, sizeof(uint64_t))
     m.alive = m.rows + rows * m.words
     m.principal, m.salt = m.alive + m.words, m.alive + 2 * m.words
     m.checksum = <uint64_t*>unset_offsets(arena, size)

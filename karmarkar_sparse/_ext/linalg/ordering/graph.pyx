@@ -23,7 +23,7 @@ cdef class Graph:
         cdef index_t size = start.shape[0] - 1, i, j
         cdef offset_t p, q
         self.size, self.arcs, self.arena = size, 2 * (start[size] - size), Arena()
-        self.neighbour = mapped_indices(self.arena, self.arcs)
+        self.neighbour = unset_indices(self.arena, self.arcs)
         self.start = unset_offsets(self.arena, size + 2)
         cdef offset_t* cursor = self.start + 1
         cdef index_t* neighbour = self.neighbour

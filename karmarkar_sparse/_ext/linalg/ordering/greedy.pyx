@@ -13,7 +13,7 @@ from libc.math cimport sqrt
 from libc.stdint cimport INT32_MAX, uint32_t, uint64_t
 from libc.string cimport memcpy, memmove, memset
 
-from karmarkar_sparse._ext.core.arena cimport Arena, has_room, mapped_indices, unset_indices, unset_offsets
+from karmarkar_sparse._ext.core.arena cimport Arena, has_room, unset_indices, unset_offsets
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 from karmarkar_sparse._ext.core.vector cimport fill_indices

@@ -28,7 +28,7 @@ cdef struct Quotient:
 cdef int allocate_quotient(Quotient* q, Queue* queue, offset_t arcs, Arena arena) except -1:
     q.queue, q.used, q.stamp = queue, arcs, 2
     q.capacity = arcs + arcs // 4 + 4 * <offset_t>queue.size  # the slack keeps compactions rare
-    q.pool, q.mark = mapped_indices(arena, q.capacity), unset_offsets(arena, queue.size)
+    q.pool, q.mark = unset_indices(arena, q.capacity), unset_offsets(arena, queue.size)
     q.lists = <List*>arena.take_unset(queue.size, sizeof(List))
     return 0
 
