@@ -160,8 +160,8 @@ class ExactBasis:
     def really_broken(self) -> Floats:
         if not (broken := _beyond_dust(self.broken, self.values)).any():
             return broken
-        self._limit_straining_columns(self.broken <= self.excusable_break())
-        return self._unexcused(broken, self.excusable_break(), of_values=True)
+        self._limit_straining_columns(self.broken <= (excusable := self.excusable_break()))
+        return self._unexcused(broken, np.minimum(excusable, self.doubts.straining_limit), of_values=True)
 
     @cached_property
     def really_wrong(self) -> Floats:
