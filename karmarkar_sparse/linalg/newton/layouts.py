@@ -21,6 +21,8 @@ from karmarkar_sparse.core.memory import require_memory
 # Keeping columns and dualising both cost some accuracy, so they have to be clearly cheaper.
 KEEPING_HANDICAP = 1.3
 DUAL_HANDICAP = 1.6
+# Dissection favours keeping, though: a kept column is one vertex of a separator, where otherwise all its rows would be.
+DISSECTED_KEEPING_HANDICAP = 1.05
 CROWDING_HANDICAP = 2  # more for each kept column per row: many leave rows without a pivot of their own
 # A matrix's size tells its factor's only roughly. One whose guessed cost is within this factor of the best is a rival,
 DOUBT = 2.5
@@ -44,10 +46,10 @@ class Layout(NamedTuple):
     dense: DenseBlocks | None = None
     dualised: bool = False
 
-    @property
-    def handicap(self) -> float:
-        keeping = KEEPING_HANDICAP + CROWDING_HANDICAP * len(self.kept) / self.rows.matrix.cols if len(self.kept) else 1
-        return (DUAL_HANDICAP if self.dualised else 1.0) * keeping
+    def handicap(self, dissected: bool = False) -> float:
+        keeping = DISSECTED_KEEPING_HANDICAP if dissected else KEEPING_HANDICAP
+        keeping += CROWDING_HANDICAP * len(self.kept) / max(self.rows.matrix.cols, 1)
+        return (DUAL_HANDICAP if self.dualised else 1.0) * (keeping if len(self.kept) else 1)
 
     @property
     def name(self) -> str:
@@ -59,7 +61,7 @@ class Layout(NamedTuple):
 
     def guess(self, entries: float) -> float:
         """The cost of a step, if the matrix has this many entries."""
-        return self.handicap * guessed_cost(self.products, entries, len(self.kept))
+        return self.handicap() * guessed_cost(self.products, entries, len(self.kept))
 
     def first_guess(self) -> float:
         """The same before they are counted, as if no two columns overlapped."""
@@ -74,7 +76,7 @@ def promising_patterns(layouts: list[Layout], watch: Watch) -> list[tuple[Layout
     found: list[tuple[float, Layout, SchurPattern]] = []
     limit = math.inf
     for layout in sorted(layouts, key=Layout.first_guess):
-        most_entries = (limit - layout.guess(0)) / (layout.handicap * guessed_cost(0, 1, 0))
+        most_entries = (limit - layout.guess(0)) / (layout.handicap() * guessed_cost(0, 1, 0))
         if layout.longest**2 / 2 > most_entries:
             continue
         pattern = layout.new_pattern()

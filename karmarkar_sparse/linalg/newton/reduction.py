@@ -23,11 +23,6 @@ OTHER_SIDE_LUCK = 2
 ORDERING_COST = 200
 # Where dissection is tried, it typically leaves this share of the greedy order's cost.
 DISSECTED_SHARE = 0.7
-# Keeping more columns does not make up for its handicap if it leaves this share of the matrix.
-ALIKE_ENTRIES = 0.8
-# Ahead of a dissection, though, a few kept columns for each row need only bring the greedy cost down to this share.
-FEW_KEPT = 0.02
-DISSECTED_KEEPING_SHARE = 0.9
 
 
 @dataclass(slots=True)
@@ -42,10 +37,13 @@ class OrderedLayout:
         return iteration_cost(self.layout.products, self.analysis.nonzeros, self.analysis.flops)
 
     @property
+    def will_be_dissected(self) -> bool:
+        return not self.is_dissected and worth_dissecting(self.analysis.elimination, len(self.pattern.row))
+
+    @property
     def likely_cost(self) -> float:
         """Once the dearer orderings have been tried."""
-        promising = not self.is_dissected and worth_dissecting(self.analysis.elimination, len(self.pattern.row))
-        return self.cost * (DISSECTED_SHARE if promising else 1)
+        return self.cost * (DISSECTED_SHARE if self.will_be_dissected else 1)
 
     def dissect(self, watch: Watch, team: Team) -> bool:
         """Try the dearer orderings, once. False if the watch stopped."""
@@ -73,36 +71,26 @@ def best_reduction(layouts: list[Layout], watch: Watch, team: Team) -> OrderedLa
         if (analysis := analyse(pattern.start, pattern.row, watch, team, dissect=False)) is None:
             return None
         rival = OrderedLayout(layout, pattern, analysis)
-        if best is None or _beats(rival, best):
+        if best is None or rival.cost < _share_to_beat(layout, best) * best.cost:
             best = rival
     return best
 
 
-def _beats(rival: OrderedLayout, best: OrderedLayout) -> bool:
-    if _dissects_better(rival.layout, best):
-        return rival.cost < DISSECTED_KEEPING_SHARE * best.cost
-    return rival.layout.handicap * rival.cost < best.layout.handicap * best.cost
-
-
-def _dissects_better(layout: Layout, best: OrderedLayout) -> bool:
-    """A kept column is one vertex of a separator, where otherwise all its rows would be."""
-    keeps_more = layout.dualised == best.layout.dualised and len(layout.kept) > len(best.layout.kept)
-    few = len(layout.kept) < FEW_KEPT * best.pattern.size
-    return keeps_more and few and worth_dissecting(best.analysis.elimination, len(best.pattern.row))
+def _share_to_beat(layout: Layout, best: OrderedLayout) -> float:
+    """Of the best one's cost."""
+    return best.layout.handicap(best.will_be_dissected) / layout.handicap(best.will_be_dissected)
 
 
 def _may_beat(best: OrderedLayout, layout: Layout, pattern: SchurPattern) -> bool:
     """Whether a rival repays its ordering, if its factor is to its matrix as the best one's is."""
-    if _dissects_better(layout, best):
-        return True
-    entries = len(pattern.row)
+    entries, share = len(pattern.row), _share_to_beat(layout, best)
     factor_cost = (best.cost - best.layout.products) * entries / len(best.pattern.row)
     if layout.dualised != best.layout.dualised:
         # Augmented systems are much the same matrix on either side.
         factor_cost /= 1 if layout.dualised and len(layout.kept) and len(best.layout.kept) else OTHER_SIDE_LUCK
-    elif len(layout.kept) > len(best.layout.kept) and entries > ALIKE_ENTRIES * len(best.pattern.row):
+    elif len(layout.kept) > len(best.layout.kept) and entries > share * len(best.pattern.row):
         return False
     elif ORDERING_COST * entries < best.cost:
         return True
-    hoped = layout.handicap * (layout.products + factor_cost) + TRIAL_COST * entries
-    return hoped < best.layout.handicap * best.cost
+    hoped = layout.handicap() * (layout.products + factor_cost) + TRIAL_COST * entries
+    return hoped < best.layout.handicap() * best.cost
