@@ -6,6 +6,8 @@ Counted work picks the winner, and each gives the same bits on any thread. So on
 import threading
 from contextlib import suppress
 
+import numpy as np
+
 from karmarkar_sparse.core.blas_threads import serial_blas_on_demand
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.phase2.search import PRIMAL_DUAL, Search
@@ -57,11 +59,14 @@ class _SideBySide:
         try:
             if not run.team.lend(self._pivot):
                 return False
-            # An error matters only if the work is needed, and then the three phases meet it again.
-            with suppress(Exception), run.surviving_ctrl_c():
-                self._begin_phases()
+            with run.surviving_ctrl_c():
+                # It matters only if the work is needed, and then the three phases meet it again.
+                with suppress(MemoryError):
+                    self._begin_phases()
+                self._await_verdict()
         finally:
-            self._recall()
+            self._trial_watch.interrupt()
+            run.team.recall()
         if self._error is not None and trial.refusal() is None:
             raise self._error
         if trial.went_beyond_first():
@@ -75,7 +80,7 @@ class _SideBySide:
     def _pivot(self) -> None:
         """It does not wait for the ordering to say how far it may go. Pivots beyond that are only not counted."""
         try:
-            with serial_blas_on_demand(self._form.lp.matrix.rows):
+            with np.errstate(all="ignore"), serial_blas_on_demand(self._form.lp.matrix.rows):
                 self._trial.start(cold_run(self._form.lp, self._trial_watch))
                 self._trial.pivot(lambda: self._is_ordering)
             if self._trial.has_won:
@@ -102,14 +107,9 @@ class _SideBySide:
     def _is_decided(self) -> bool:
         return self._ended.is_set() or self._trial.has_won or self._trial.refusal() is not None
 
-    def _recall(self) -> None:
-        """Ctrl-C must not cut it short, for the worker may still be pivoting."""
-        run, self._is_ordering = self._run, False
+    def _await_verdict(self) -> None:
+        self._is_ordering = False
         self._aside.resume("simplex")
-        if self._trial.refusal() is not None:
-            self._trial_watch.interrupt()
-        while run.team.is_lent and not self._ended.is_set():
-            with run.surviving_ctrl_c():
-                self._ended.wait(WAITING_SECONDS)
-                run.watch.should_stop()
-        run.team.recall()
+        while not self._is_decided():
+            self._ended.wait(WAITING_SECONDS)
+            self._run.watch.should_stop()

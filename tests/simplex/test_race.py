@@ -86,7 +86,7 @@ def test_ctrl_c_stops_either_side(monkeypatch, late):
     assert ks.solve(banded(), threads=2, presolve=False).status == "interrupted"
 
 
-def test_an_error_in_the_ordering_does_not_cost_the_answer_by_pivots(monkeypatch):
+def test_a_lack_of_memory_in_the_ordering_does_not_cost_the_answer_by_pivots(monkeypatch):
     precede(monkeypatch, "draft_groundwork", fail)
     assert ks.solve(one_broken_row(), threads=2, presolve=False).status == "optimal"
 
@@ -94,6 +94,16 @@ def test_an_error_in_the_ordering_does_not_cost_the_answer_by_pivots(monkeypatch
 def test_an_error_in_the_trial_reaches_the_caller(monkeypatch):
     precede(monkeypatch, "cold_run", fail)
     with pytest.raises(MemoryError, match="none left"):
+        ks.solve(banded(), threads=2, presolve=False)
+
+
+def test_what_a_signal_handler_raises_in_the_caller_stops_the_trial(monkeypatch):
+    def time_out(watch):
+        raise TimeoutError
+
+    precede(monkeypatch, "cold_run", until_stopped)
+    precede(monkeypatch, "draft_groundwork", time_out)
+    with pytest.raises(TimeoutError):
         ks.solve(banded(), threads=2, presolve=False)
 
 

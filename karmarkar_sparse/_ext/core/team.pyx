@@ -154,10 +154,6 @@ cdef class Team:
         begin_round(<Crew*>self.crew, run_errand, <void*>errand)
         return True
 
-    @property
-    def is_lent(self):
-        return self.errand is not None
-
     def recall(self):
         """Wait for the errand, if there is one."""
         if self.errand is not None:
