@@ -53,7 +53,9 @@ def refinements(lp: LinearProgram, scaled: Scaled, statuses: Codes, run: Run, bu
             break
         if turn == 0:
             yield _restored(scaled, None, basis)
-        pivoting = start_from(_magnified(basis, broken, wrong), basis.statuses, run.watch)
+        if (magnified := _magnified(basis, broken, wrong)) is None:
+            break
+        pivoting = start_from(magnified, basis.statuses, run.watch)
         vertex = optimise(pivoting, work_limit=budget.left)
         claim_of_vertex(vertex, run)
         budget.spend(pivoting.work)
@@ -80,9 +82,14 @@ def refinements(lp: LinearProgram, scaled: Scaled, statuses: Codes, run: Run, bu
             basis = ExactBasis(doubts, basis.statuses, budget)
 
 
-def _magnified(basis: ExactBasis, broken: Floats, wrong: Floats) -> LinearProgram:
-    """In the changes of the variables, with the reduced costs as costs. Excused violations are gone."""
+def _magnified(basis: ExactBasis, broken: Floats, wrong: Floats) -> LinearProgram | None:
+    """In the changes of the variables, with the reduced costs as costs. Excused violations are gone.
+
+    None if the others would still be too slight for the simplex method to see.
+    """
     primal, dual = _magnification(broken, basis.values), _magnification(wrong, basis.y)
+    if max(primal * broken.max(), dual * wrong.max()) <= PIVOTING_TOLERANCE:
+        return None
     room = _room(basis, broken)
     lower = -primal * (basis.above + room)
     upper = np.maximum(lower, primal * (basis.below + room))
