@@ -1,0 +1,27 @@
+"""From a basis that falls short to the exact optimum."""
+
+import numpy as np
+import pytest
+
+import karmarkar_sparse as ks
+from karmarkar_sparse.core.log import Reporter
+from karmarkar_sparse.core.run import Run
+from karmarkar_sparse.options import Options
+from karmarkar_sparse.presolve.scaling import Scaled
+from karmarkar_sparse.problem import to_linear_program
+from karmarkar_sparse.proof.accurate import Budget
+from karmarkar_sparse.proof.exact_basis import AT_LOWER, BASIC
+from karmarkar_sparse.proof.refinement import refinements
+
+
+@pytest.mark.parametrize(("bits", "in_doubles"), [(35, True), (45, True), (55, False), (70, False)])
+def test_a_violation_of_any_size_is_mended_and_doubles_try_only_where_they_can_see_it(bits, in_doubles):
+    """x₀ + x₁ + x₂ − x₃ = 1, with x₁ fixed at 1 and x₂ at a trifle. The basis has x₀ below zero by that trifle."""
+    trifle = 2.0**-bits
+    problem = ks.Problem([0, 0, 0, 1], [[1, 1, 1, -1]], [1], [1], [0, 1, trifle, 0], [np.inf, 1, trifle, np.inf])
+    lp, run = to_linear_program(problem), Run(Options(), Reporter())
+    claims = refinements(lp, Scaled(lp), np.repeat([BASIC, AT_LOWER], [1, 4]), run, Budget(1e9, run.watch))
+    verdict = next(claim for claim in claims if claim.status)
+    assert verdict.status == "optimal"
+    assert verdict.solution.x.tolist() == [0, 1, trifle, trifle]
+    assert (run.stats.lu_factorisations > 0) == in_doubles
