@@ -1,4 +1,4 @@
-/* Asking for memory ahead of its use. The address need not be valid. */
+/* See prefetch.pxd. */
 #ifndef KS_PREFETCH_H
 #define KS_PREFETCH_H
 #if defined(__GNUC__) || defined(__clang__)

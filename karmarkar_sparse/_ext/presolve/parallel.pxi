@@ -10,9 +10,6 @@
 # One variable stands in for another only if their ratio, or its inverse, is below this: it magnifies errors.
 cdef double LARGEST_RATIO = 1e9
 
-cdef extern from "core/prefetch.h" nogil:
-    void prefetch "KS_PREFETCH"(const void* address)
-
 cdef enum:
     KEYS_AHEAD = 16  # the table of a large problem is in no cache, so its places are asked for early
 

@@ -13,6 +13,7 @@ from karmarkar_sparse._ext.core.arrays cimport (
     codes_of, copy_of_floats, floats_of, new_codes, new_floats, new_indices, new_offsets)
 from karmarkar_sparse._ext.core.faults cimport fault_in
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure
+from karmarkar_sparse._ext.core.prefetch cimport prefetch
 from karmarkar_sparse._ext.core.program cimport Program, program_of
 from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.team cimport Team

@@ -17,6 +17,7 @@ from karmarkar_sparse._ext.core.arena cimport has_room, resize, take_floats, tak
 from karmarkar_sparse._ext.core.growing cimport Line, lay_out, make_room, put, relocate, take_lines
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure, is_zero
 from karmarkar_sparse._ext.core.packed cimport push, take_packed
+from karmarkar_sparse._ext.core.prefetch cimport prefetch
 from karmarkar_sparse._ext.core.sparse cimport columns_of
 from karmarkar_sparse._ext.core.vector cimport scatter
 from karmarkar_sparse._ext.linalg.lu.blas cimport dense_dot, subtract_multiple

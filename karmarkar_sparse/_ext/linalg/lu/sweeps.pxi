@@ -5,14 +5,11 @@
 # Once marking has cost as much as a look at every remaining slot would, the sweep does that instead.
 # A sweep moves what it solves out of `x` into a packed vector.
 #
-# From its host it needs only the types of `factor.pxd`. It reads the factor, and writes the workspace.
+# From its host it needs only `prefetch` and the types of `factor.pxd`. It reads the factor, and writes the workspace.
 
 cdef extern from "core/bits.h" nogil:
     int ks_lowest_bit(uint64_t word)
     int ks_highest_bit(uint64_t word)
-
-cdef extern from "core/prefetch.h" nogil:
-    void prefetch "KS_PREFETCH"(const void* address)
 
 cdef enum:
     LINES_AHEAD = 8  # updates scatter the lines over memory, so a scan asks for them early

@@ -10,17 +10,13 @@ from libc.string cimport memset
 from karmarkar_sparse._ext.core.arena cimport take_floats, unset_floats, unset_indices, unset_offsets
 from karmarkar_sparse._ext.core.invariants cimport ensure, is_zero
 from karmarkar_sparse._ext.core.lines cimport Lines
+from karmarkar_sparse._ext.core.prefetch cimport prefetch, prefetch_to_write
 from karmarkar_sparse._ext.core.team cimport fetch_add, task_t
 from karmarkar_sparse._ext.core.types cimport offset_t
 from karmarkar_sparse._ext.core.vector cimport scatter
 from karmarkar_sparse._ext.linalg.cholesky.factor cimport slot_at
 from karmarkar_sparse._ext.linalg.newton.dense_blocks cimport DenseBlocks, GramRow
 from karmarkar_sparse._ext.linalg.newton.schur cimport IN_BLOCK
-
-
-cdef extern from "core/prefetch.h" nogil:
-    void prefetch_to_write "KS_PREFETCH_TO_WRITE"(const void* address)
-    void prefetch "KS_PREFETCH"(const void* address)
 
 cdef enum:
     SLOTS_AHEAD = 48  # entries lie all over the factor, so their places are fetched this far ahead
