@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import karmarkar_sparse as ks
+from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.blas_threads import serial_blas
@@ -35,6 +36,10 @@ class _Kept(NamedTuple):
     """A factorisation that outlasts Phase III, so that Phase III can be timed again."""
 
     system: LastSystem
+
+    @property
+    def team(self) -> Team:
+        return self.system.team
 
     @property
     def work(self) -> float:

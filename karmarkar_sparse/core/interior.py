@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.core.arrays import Floats
 
@@ -20,6 +21,10 @@ class InteriorPoint:
 
 class LastFactorisation(Protocol):
     """Phase II's last factorisation, with M = [A, −I] and weights W that are close to `basic_weight`."""
+
+    @property
+    def team(self) -> Team:
+        """The threads that it works on."""
 
     @property
     def work(self) -> float:

@@ -53,9 +53,11 @@ def test_the_dual_normal_equations_shrink_a_dual_face_with_equalities(seed, monk
     assert on_the_lu(stats) < 100
 
 
-@pytest.mark.parametrize("make", LARGE_FACES)
-def test_threads_change_no_bit(make):
-    one, two = (solved(make(1), threads=count) for count in (1, 2))
+@pytest.mark.parametrize(("make", "rows", "cols"), [(large_primal_face, 600, 9000), (large_dual_face, 9000, 600)])
+def test_threads_change_no_bit(make, rows, cols):
+    """With enough variables for the passes of the steps to be shared."""
+    one, two = (solved(make(1, rows, cols), threads=count) for count in (1, 2))
+    assert one.stats.face_moves == two.stats.face_moves > 6000
     assert np.array_equal(one.x, two.x)
     assert np.array_equal(one.row_duals, two.row_duals)
 
