@@ -39,9 +39,17 @@ def _race_in_turn(trial: Trial, form: Form, run: Run) -> None:
     trial.start(cold_run(form.lp, run.watch))
     trial.pivot()
     if not trial.has_won and (groundwork := draft_groundwork(form, run)):
-        run.resume("simplex")
         trial.allow(after_ordering(form.lp, groundwork.plan.likely_cost))
+        _return_to_pivots(trial, run)
         trial.pivot()
+
+
+def _return_to_pivots(trial: Trial, run: Run) -> None:
+    """After the ordering. The log says so only if they go on."""
+    if trial.was_extended():
+        run.begin("simplex")
+    else:
+        run.resume("simplex")
 
 
 class _SideBySide:
@@ -69,10 +77,10 @@ class _SideBySide:
             run.team.recall()
         if self._error is not None and trial.refusal() is None:
             raise self._error
-        if trial.went_beyond_first():
+        if trial.first_refusal() is not None:
             run.begin("phase1")
             run.begin("ordering")
-            run.resume("simplex")
+            _return_to_pivots(trial, run)
         if not trial.has_won:
             run.take_over(self._aside)
         return True

@@ -6,6 +6,7 @@ work, and more while its recent pace promises an early end. All work is counted,
 
 import sys
 from collections.abc import Callable
+from itertools import filterfalse
 from typing import NamedTuple
 
 from karmarkar_sparse.simplex.pivots import Counts, Pivoting, Vertex, vertex_of
@@ -77,8 +78,12 @@ class Trial:
                 return progress
         return None
 
-    def went_beyond_first(self) -> bool:
-        return not all(map(self._allowances[0].admits, self._record))
+    def first_refusal(self) -> Progress | None:
+        """The first progress that the first allowance does not admit."""
+        return next(filterfalse(self._allowances[0].admits, self._record), None)
+
+    def was_extended(self) -> bool:
+        return self.first_refusal() is not self.refusal()
 
     @property
     def has_won(self) -> bool:

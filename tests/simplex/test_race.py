@@ -136,6 +136,8 @@ def test_the_result_and_the_log_do_not_depend_on_who_ran_ahead(monkeypatch, caps
         monkeypatch.setattr(allowances, "DEAR_SHARES", Shares(1e3, 1e3, 1e3))
     expected = solve_and_record(banded(), 1, capsys)
     assert expected[0] == winner and any("Ordering" in line for line in expected[-1])
+    stages = [line for line in expected[-1] if line.startswith(("Simplex", "Ordering", "Phase"))]
+    assert stages[-1].startswith("Simplex" if winner == "simplex" else "Phase III")
     if ahead == "pivots":
         let_the_pivots_run_ahead(monkeypatch)
     elif ahead is not None:
