@@ -50,7 +50,7 @@ class WorkingRows:
         self._working = lp.lower[cols:] == lp.upper[cols:]
         self._most_rows = rows - (1 - LARGEST_SHARE) * (rows - np.count_nonzero(self._working))
         self._tie_breaker = np.random.default_rng(0).random(rows)
-        self._left_out, self._is_whole = 0, False
+        self._is_whole = False
         self._variables = self._working_variables()
         self._simplex = start_from(self._working_program(), crash(lp)[self._variables], watch)
         self.work, self.pivots = 0.0, 0
@@ -68,8 +68,9 @@ class WorkingRows:
         return self._simplex.is_paused
 
     def violations(self) -> int:
-        """With the violated rows that the last round left out."""
-        return self._simplex.violations() + self._left_out
+        """With those of the rows outside the working set."""
+        outside = 0 if self._is_whole else _count(self._violation_outside(self.tableau.basis.x()))
+        return self._simplex.violations() + outside
 
     def point(self) -> tuple[Floats, Floats, Codes | None]:
         x, y, statuses = self._simplex.point()
@@ -95,7 +96,7 @@ class WorkingRows:
             if status is Status.OPTIMAL and not (grown or self._is_held(x)):
                 return status
             if not grown or len(self._variables) - len(x) > self._most_rows:
-                self._working[:], self._left_out, self._is_whole = True, 0, True
+                self._working[:] = self._is_whole = True
             self._reload()
 
     def _is_held(self, x: Floats) -> bool:
@@ -104,20 +105,22 @@ class WorkingRows:
         below = (x <= boxed.lower[:cols]) & (boxed.lower[:cols] > lp.lower[:cols])
         return bool((below | (x >= boxed.upper[:cols]) & (boxed.upper[:cols] < lp.upper[:cols])).any())
 
-    def _add_rows(self, x: Floats) -> bool:
-        """False if x violates none."""
-        lp, cols, size = self._lp, len(x), len(self._variables) - len(x)
-        activity = lp.matrix.times(x)
+    def _violation_outside(self, x: Floats) -> Floats:
+        lp, cols, activity = self._lp, len(x), self._lp.matrix.times(x)
         violation = np.maximum(lp.lower[cols:] - activity, activity - lp.upper[cols:])
         violation[self._working] = -np.inf
-        if not (violated := int(np.count_nonzero(violation > PIVOTING_TOLERANCE))):
+        return violation
+
+    def _add_rows(self, x: Floats) -> bool:
+        """False if x violates none."""
+        cols, size, violation = len(x), len(self._variables) - len(x), self._violation_outside(x)
+        if not (violated := _count(violation)):
             return False
         most = min(max(MOST_GROWTH * size, MOST_COLUMN_SHARE * cols, FEW_ROWS), len(violation) - size)
         count = int(min(max(violated, LEAST_GROWTH * size), most))
         # Among equals, rows from all over the program are better than neighbours.
         rank = -violation * (1 + 0.01 * self._tie_breaker) - 0.1 * PIVOTING_TOLERANCE * self._tie_breaker
         self._working |= rank <= np.partition(rank, count - 1)[count - 1]
-        self._left_out = max(violated - count, 0)
         return True
 
     def _reload(self) -> None:
@@ -135,6 +138,10 @@ class WorkingRows:
         boxed, cols, variables = self._boxed, self._lp.matrix.cols, self._variables
         matrix = self._by_rows.some_columns(variables[cols:] - cols).transposed()
         return LinearProgram(matrix, boxed.cost, boxed.lower[variables], boxed.upper[variables])
+
+
+def _count(violation: Floats) -> int:
+    return int(np.count_nonzero(violation > PIVOTING_TOLERANCE))
 
 
 def _boxed(lp: LinearProgram) -> LinearProgram:

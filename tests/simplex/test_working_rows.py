@@ -76,3 +76,13 @@ def test_a_pause_changes_no_pivot_and_shows_a_point_of_the_whole_program():
 def test_the_time_limit_leaves_a_point_of_the_users_shape():
     result = ks.solve(polytope(), method="simplex", presolve=False, time_limit=0)
     assert (result.status, len(result.x), len(result.row_duals)) == ("time_limit", 12, 3000)
+
+
+def test_a_paused_run_counts_the_violated_rows_outside_its_working_set_too():
+    problem = polytope()
+    run, seen = WorkingRows(to_linear_program(problem), Watch()), []
+    while run.optimise(10**6, 2000) == "iteration_limit":
+        violated = np.count_nonzero(problem.A @ run.point()[0] > 1 + 1e-6)
+        assert violated <= run.violations() <= violated + problem.A.shape[1]
+        seen.append(violated)
+    assert len(set(seen)) > 5
