@@ -3,6 +3,16 @@ from karmarkar_sparse._ext.core.team cimport Team
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 
 
+# out = weight·(lines · x + sign·f)
+cdef struct LineProduct:
+    void* lines
+    const double* x
+    const double* f
+    double sign
+    const double* weight
+    double* out
+
+
 cdef class Lines:
     cdef readonly object matrix
     cdef index_t count
@@ -16,4 +26,6 @@ cdef class Lines:
     cdef void multiply(self, const double* x, double* out, Team team) noexcept nogil
     cdef void weigh_excess(self, const double* x, const double* f, const double* weight, double* out,
                            Team team) noexcept nogil
+    cdef void multiply_and_add(self, const double* x, const double* f, double* out, Team team) noexcept nogil
+    cdef void compute(self, LineProduct product, Team team) noexcept nogil
     cdef index_t share(self, int part, int parts) noexcept nogil

@@ -6,20 +6,13 @@ from libc.string cimport memcpy
 
 from karmarkar_sparse._ext.core.arena cimport unset_floats, unset_offsets
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
-from karmarkar_sparse._ext.core.vector cimport dot, line_product
+from karmarkar_sparse._ext.core.vector cimport add_multiple, dot, line_product
 
 # Below this many entries a product is over before a second thread has joined in.
 cdef offset_t PARALLEL_ENTRIES = 12_000
 
 cdef enum:
     WINDOW_WORK = 4096  # entries, and two for each line, in a run of lines whose results stay in the first cache
-
-cdef struct LineProduct:
-    void* lines
-    const double* x
-    const double* f
-    const double* weight
-    double* out
 
 include "packing.pxi"
 include "stretches.pxi"
@@ -49,8 +42,14 @@ cdef class Lines:
 
     cdef void weigh_excess(self, const double* x, const double* f, const double* weight, double* out,
                            Team team) noexcept nogil:
-        """out[k] = weight[k]·(line k · x − f[k]). f may be NULL for zeros, and then weight for ones."""
-        cdef LineProduct product = LineProduct(<void*>self, x, f, weight, out)
+        """out[k] = weight[k]·(line k · x − f[k]). f may be NULL for zeros, and weight for ones."""
+        self.compute(LineProduct(<void*>self, x, f, -1, weight, out), team)
+
+    cdef void multiply_and_add(self, const double* x, const double* f, double* out, Team team) noexcept nogil:
+        """out[k] = line k · x + f[k]."""
+        self.compute(LineProduct(<void*>self, x, f, 1, NULL, out), team)
+
+    cdef void compute(self, LineProduct product, Team team) noexcept nogil:
         if team is None or self.start[self.count] < PARALLEL_ENTRIES:
             multiply_share(&product, 0, 1)
         else:
@@ -110,9 +109,8 @@ cdef void apply_weights(const LineProduct* product, index_t first, index_t end) 
     cdef double* out = product.out
     cdef offset_t k
     if f != NULL:
-        for k in range(first, end):
-            out[k] = weight[k] * (out[k] - f[k])
-    elif weight != NULL:
+        add_multiple(out + first, product.sign, f + first, end - first)
+    if weight != NULL:
         for k in range(first, end):
             out[k] *= weight[k]
 

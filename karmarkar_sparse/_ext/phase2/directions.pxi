@@ -119,8 +119,11 @@ cdef void write_right_side(Iterate it, const Strip* strip, const Aim* aim, Tally
     for k in range(first, end):
         f[k] = t[k] * z[k]
     cdef double targets = dot(f + first, x + first, end - first)
-    for k in range(first, end):
-        f[k] = share * residual[k] - f[k]
+    if share == 0:  # spares reading the residual
+        set_multiple(f + first, -1, f + first, end - first)
+    else:
+        for k in range(first, end):
+            f[k] = share * residual[k] - f[k]
     for e in range(strip.caps.first, strip.caps.end):
         k = it.n + e
         f[it.blocks.cap_column[e]] -= it.blocks.cap_sign[e] * z[k] * (share * it.residual.caps[e] / x[k] - t[k])
@@ -129,22 +132,30 @@ cdef void write_right_side(Iterate it, const Strip* strip, const Aim* aim, Tally
     tally.sum[0] += targets
 
 
-cdef cloned relate_solution(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
-    """Turn the columns' dx and the targets into u and v. Sums the columns' and the caps' terms of the imbalance."""
+cdef cloned relate_solution(Iterate it, const Strip* strip, void* argument, Tally* unused) noexcept nogil:
+    """Turn the columns' dx and the targets into u and v."""
     cdef const Direction* d = <Direction*>argument
     cdef const double* x = it.x
     cdef double* u = d.primal.change
     cdef double* v = d.dual.change
-    cdef offset_t first = strip.columns.first, e, k
-    cdef double terms = dot(it.residual.columns + first, u + first, strip.columns.end - first)
+    cdef offset_t e, k
     for e in range(strip.caps.first, strip.caps.end):
         k = it.n + e
         u[k] = (d.share * it.residual.caps[e] - it.blocks.cap_sign[e] * u[it.blocks.cap_column[e]]) / x[k]
         v[k] -= u[k]
-        terms += it.residual.caps[e] * it.z[k] * v[k]
     for k in range(strip.pairs[0].first, strip.pairs[0].end):
         u[k] /= x[k]
         v[k] -= u[k]
+
+
+cdef cloned relate_and_sum(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+    """Also sums the columns' and the caps' terms of the imbalance."""
+    cdef const Direction* d = <Direction*>argument
+    cdef offset_t first = strip.columns.first, e
+    cdef double terms = dot(it.residual.columns + first, d.primal.change + first, strip.columns.end - first)
+    relate_solution(it, strip, argument, NULL)
+    for e in range(strip.caps.first, strip.caps.end):
+        terms += it.residual.caps[e] * it.z[it.n + e] * d.dual.change[it.n + e]
     tally.sum[0] += terms
 
 
@@ -190,11 +201,12 @@ cdef cloned sum_products(Iterate it, const Strip* strip, void* argument, Tally* 
         tally.sum[0] += total(products, end - first)
 
 
-cdef cloned find_blended_falls(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
-    """The steepest falls of x, then of z, with each weight of the other direction."""
+cdef cloned relate_and_find_falls(Iterate it, const Strip* strip, void* argument, Tally* tally) noexcept nogil:
+    """The steepest falls of x, then of z, with each weight of the other direction, which is fresh from a solve."""
     cdef const Blend* blend = <Blend*>argument
     cdef const Direction* d = blend.direction
     cdef offset_t side, first, count
+    relate_solution(it, strip, <void*>blend.other, NULL)
     for side in range(2):
         first, count = strip.pairs[side].first, strip.pairs[side].end - strip.pairs[side].first
         note_falls(d.primal.change + first, blend.other.primal.change + first, count, WEIGHT_RATIO, tally.least)

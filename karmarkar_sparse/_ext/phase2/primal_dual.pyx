@@ -21,7 +21,7 @@ from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.passes cimport STRIP, Tally
 from karmarkar_sparse._ext.core.shared_vector cimport shared_add, shared_dot, shared_set
 from karmarkar_sparse._ext.core.types cimport offset_t
-from karmarkar_sparse._ext.core.vector cimport add_multiple, dot, fill, least, total
+from karmarkar_sparse._ext.core.vector cimport add_multiple, dot, fill, least, set_multiple, total
 from karmarkar_sparse._ext.core.watch cimport Watch
 
 include "directions.pxi"
@@ -65,6 +65,7 @@ cdef class PrimalDualStepper:
     cdef Arena arena
     cdef double* f
     cdef double* g
+    cdef const double* zeros  # by row. Mapped pages that are never written are all one page in the cache
     cdef Direction best, correction, tau
     cdef bint holding  # τ, in this step
     cdef int steady_steps
@@ -77,7 +78,7 @@ cdef class PrimalDualStepper:
         self.arena, self.f, self.g = arena, take_floats(arena, n), take_floats(arena, 2 * m)
         self.best, self.correction = new_direction(arena, size, m), new_direction(arena, size, m)
         self.tau.primal.change, self.tau.dy = take_floats(arena, size), take_floats(arena, m)
-        self.length = 1
+        self.zeros, self.length = <double*>arena.take_mapped(m, sizeof(double)), 1
 
     def advance(self, Watch watch):
         """Take one step. False if the watch stopped first."""
@@ -132,9 +133,11 @@ cdef class PrimalDualStepper:
         cdef double left = self.it.each_strip(sum_products, &reach).sum[0] / self.it.measures.complementarity
         cdef double centring = max(min(left ** 5, MOST_CENTRING * (1 - CONFIDENCE * self.length)), LEAST_CENTRING)
         cdef double centre = centring * self.it.measures.mu
-        cdef double imbalance = self.find_correction(aim_at_centre, &reach, centre, -RESIDUAL_LAG * centring)
-        if not self.holding:
-            self.add_tau(&self.correction, -imbalance / self.tau_imbalance)
+        self.find_correction(aim_at_centre, &reach, centre, -RESIDUAL_LAG * centring)
+        if self.holding:
+            self.it.each_strip(relate_solution, &self.correction)
+        else:
+            self.add_tau(&self.correction, -self.imbalance(&self.correction) / self.tau_imbalance)
         self.add_correction(1, 1)
         self.find_rooms()
         return centre
@@ -151,18 +154,17 @@ cdef class PrimalDualStepper:
         cdef Stride ahead = Stride(d, min(2 * before.primal + STRETCH, 1), min(2 * before.dual + STRETCH, 1))
         self.find_correction(aim_at_box, &ahead, centre, 0)
         cdef Blend blend = Blend(d, &self.correction, 1, 1)
-        cdef Tally falls = self.it.each_strip(find_blended_falls, &blend)
+        cdef Tally falls = self.it.each_strip(relate_and_find_falls, &blend)
         self.add_correction(
             best_weight(&d.primal, falls.least, d.d_tau), best_weight(&d.dual, falls.least + BLENDS, d.d_tau))
         cdef Stride after = self.longest_stride()
         return after.primal * after.dual / (before.primal * before.dual) - 1
 
-    cdef double find_correction(self, strip_kernel_t set_targets, const Stride* ahead, double centre,
-                                double share) noexcept nogil:
-        """With dτ = 0. Returns its imbalance."""
+    cdef void find_correction(self, strip_kernel_t set_targets, const Stride* ahead, double centre,
+                              double share) noexcept nogil:
+        """The system's solution for dτ = 0, which has yet to be related to the point."""
         cdef Side side = self.pose(set_targets, Aim(&self.correction, ahead, self.f, centre), share, self.g)
         self.system.solve(&side, 1, self.it.team)
-        return self.imbalance(&self.correction)
 
     cdef void add_correction(self, double primal, double dual) noexcept nogil:
         """With a weight for each side. Only a correction that is taken whole has a dτ or an η."""
@@ -175,15 +177,16 @@ cdef class PrimalDualStepper:
     cdef Side pose(self, strip_kernel_t set_targets, Aim aim, double share, double* g) noexcept nogil:
         """The Newton system for dτ = 0."""
         cdef Direction* d = aim.direction
-        d.share, d.d_tau = share, 0
+        d.share, d.d_tau, d.primal.change[self.it.size - 1] = share, 0, 0
         d.all_targets = self.it.each_strip(set_targets, &aim).sum[0]
+        if share == 0:
+            return Side(aim.f, self.zeros, d.primal.change, d.dy)
         shared_set(g, share, self.it.residual.rows, self.it.m, self.it.team)
         return Side(aim.f, g, d.primal.change, d.dy)
 
     cdef double imbalance(self, Direction* d) noexcept nogil:
         """Take in the system's solution, and return what it leaves of the gap row."""
-        d.primal.change[self.it.size - 1] = 0
-        cdef double columns = self.it.each_strip(relate_solution, d).sum[0]
+        cdef double columns = self.it.each_strip(relate_and_sum, d).sum[0]
         cdef double rows = shared_dot(self.it.residual.rows, d.dy, self.it.m, self.it.team)
         return rows - columns - d.all_targets - d.share * self.it.measures.complementarity
 

@@ -42,6 +42,10 @@ cdef struct Weighing:
     double* out
     double proximal
 
+cdef struct Missing:
+    Weighing diagonal
+    const double* g
+
 cdef struct Raising:
     Slots slots
     const offset_t* entry  # by row: the number of its diagonal entry in the pattern
@@ -143,8 +147,7 @@ cdef class ReducedSystem(NewtonSystem):
             error = self.measure(&sides[k], team)
             worst = max(error, worst)
             if error > self.row_accuracy:
-                self.refine(sides[k].dx, sides[k].dy, team)
-                self.fell_short |= shared_largest_size(self.residual, size, team) > self.row_accuracy
+                self.fell_short |= self.refine(sides[k].dx, sides[k].dy, error, team) > self.row_accuracy
             if not self.tried:
                 self.dx_size = max(shared_largest_size(sides[k].dx, self.col_count, team), self.dx_size)
                 self.dy_size = max(shared_largest_size(sides[k].dy, self.row_count, team), self.dy_size)
@@ -158,8 +161,7 @@ cdef class ReducedSystem(NewtonSystem):
         cdef Weighing weighing = Weighing(self.weight, side.f, side.dx, 0)
         cdef index_t k
         run_pass(weigh, &weighing, self.col_count, team)
-        self.pattern.rows.multiply(side.dx, reduced, team)
-        shared_add(reduced, 1, side.g, self.row_count, team)
+        self.pattern.rows.multiply_and_add(side.dx, side.g, reduced, team)
         for k in range(self.pattern.kept.shape[0]):
             reduced[self.row_count + k] = side.f[self.pattern.kept[k]]
 
@@ -173,11 +175,14 @@ cdef class ReducedSystem(NewtonSystem):
     cdef void apply(self, const double* dx, const double* dy, double* image, Team team) noexcept nogil:
         """The left-hand sides of the rows, then of the kept columns. The eliminated ones hold by construction."""
         cdef Weighing diagonal = Weighing(self.row_diagonal, dy, image, self.row_proximal)
+        self.pattern.rows.multiply(dx, image, team)
+        run_pass(add_diagonal, &diagonal, self.row_count, team)
+        self.apply_to_kept(dx, dy, image)
+
+    cdef void apply_to_kept(self, const double* dx, const double* dy, double* image) noexcept nogil:
         cdef index_t j, k
         cdef offset_t first, length
         cdef double side
-        self.pattern.rows.multiply(dx, image, team)
-        run_pass(add_diagonal, &diagonal, self.row_count, team)
         for k in range(self.pattern.kept.shape[0]):
             j = self.pattern.kept[k]
             first = self.pattern.columns.start[j]
@@ -190,17 +195,19 @@ cdef class ReducedSystem(NewtonSystem):
         return self.row_accuracy / self.col_accuracy
 
     cdef double measure(self, const Side* side, Team team) noexcept nogil:
-        cdef double* residual = self.residual
-        cdef index_t k
-        self.apply(side.dx, side.dy, residual, team)
-        shared_set(residual, -1, residual, self.row_count, team)
-        shared_add(residual, 1, side.g, self.row_count, team)
-        residual += self.row_count
-        for k in range(self.pattern.kept.shape[0]):
-            residual[k] = side.f[self.pattern.kept[k]] * self.column_emphasis() - residual[k]
-        return shared_largest_size(self.residual, self.pattern.size, team)
+        """Leaves the residual, and returns its largest entry."""
+        cdef Missing missing = Missing(Weighing(self.row_diagonal, side.dy, self.residual, self.row_proximal), side.g)
+        cdef double* of_kept = self.residual + self.row_count
+        cdef index_t k, kept = self.pattern.kept.shape[0]
+        self.pattern.rows.multiply(side.dx, self.residual, team)
+        cdef double of_rows = -run_pass(find_miss, &missing, self.row_count, team).least[0]
+        self.apply_to_kept(side.dx, side.dy, self.residual)
+        for k in range(kept):
+            of_kept[k] = side.f[self.pattern.kept[k]] * self.column_emphasis() - of_kept[k]
+        return max(of_rows, largest_size(of_kept, kept))
 
-    cdef void refine(self, double* dx, double* dy, Team team) noexcept nogil:
+    cdef double refine(self, double* dx, double* dy, double error, Team team) noexcept nogil:
+        """From a residual whose largest entry is `error`. Returns what that becomes."""
         # A direction is stored as its image, its reduced solution and its dx.
         cdef offset_t m = self.row_count, size = self.pattern.size, length = 2 * size + self.col_count
         cdef double[REMEMBERED] norms
@@ -221,15 +228,17 @@ cdef class ReducedSystem(NewtonSystem):
                 shared_add(image, -step, earlier, length, team)
             norms[turn % REMEMBERED] = shared_dot(image, image, size, team)
             if not 0 < norms[turn % REMEMBERED] < INFINITY:
-                return
+                break
             step = shared_dot(image, self.residual, size, team) / norms[turn % REMEMBERED]
             shared_add(self.residual, -step, image, size, team)
             shared_add(dy, step, image + size, m, team)
             shared_add(dx, step, image + 2 * size, self.col_count, team)
             before, after = after, shared_dot(self.residual, self.residual, size, team)
             idle = idle + 1 if after > IDLE_SHARE * before else 0
-            if idle == 2 or shared_largest_size(self.residual, size, team) <= self.row_accuracy:
-                return
+            error = shared_largest_size(self.residual, size, team)
+            if idle == 2 or error <= self.row_accuracy:
+                break
+        return error
 
 
 cdef cloned invert(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:
@@ -251,6 +260,17 @@ cdef cloned add_diagonal(void* argument, offset_t first, offset_t end, Tally* un
     cdef offset_t i
     for i in range(first, end):
         job.out[i] += (job.weight[i] + job.proximal) * job.f[i]
+
+
+cdef cloned find_miss(void* argument, offset_t first, offset_t end, Tally* tally) noexcept nogil:
+    """From A·dx to what the rows lack. Tallies the largest size, negated."""
+    cdef Missing job = (<Missing*>argument)[0]
+    cdef double* out = job.diagonal.out
+    cdef offset_t i
+    add_diagonal(&job.diagonal, first, end, NULL)
+    for i in range(first, end):
+        out[i] = job.g[i] - out[i]
+    note_least(tally, 0, -largest_size(out + first, end - first))
 
 
 cdef void raise_pivots(void* argument, offset_t first, offset_t end, Tally* unused) noexcept nogil:

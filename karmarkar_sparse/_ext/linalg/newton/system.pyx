@@ -12,10 +12,10 @@ from karmarkar_sparse._ext.core.arena cimport Arena, has_room, take_floats, take
 from karmarkar_sparse._ext.core.clones cimport cloned
 from karmarkar_sparse._ext.core.invariants cimport ensure
 from karmarkar_sparse._ext.core.lines cimport Lines
-from karmarkar_sparse._ext.core.passes cimport Tally, run_pass
+from karmarkar_sparse._ext.core.passes cimport Tally, note_least, run_pass
 from karmarkar_sparse._ext.core.shared_vector cimport shared_add, shared_dot, shared_largest_size, shared_set
 from karmarkar_sparse._ext.core.types cimport offset_t
-from karmarkar_sparse._ext.core.vector cimport data, fill, line_product, set_multiple
+from karmarkar_sparse._ext.core.vector cimport data, fill, largest_size, line_product, set_multiple
 from karmarkar_sparse._ext.linalg.cholesky.factor cimport Slots, slot_at
 from karmarkar_sparse._ext.linalg.newton.forming cimport Former
 from karmarkar_sparse._ext.linalg.newton.schur cimport SchurPattern
