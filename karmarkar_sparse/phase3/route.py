@@ -31,8 +31,6 @@ FACE_VARIABLE_WORK = 45
 FACE_ENTRY_WORK = 6
 # With this many dual moves for each column, the transposed program's basis is small enough to pay for making it.
 TALL = 2
-# Its moves get this many times the budget: on so small a basis each unit of work is that much quicker.
-TRANSPOSED_LEAD = 2
 
 
 class _Corner(NamedTuple):
@@ -139,7 +137,7 @@ class Route:
         point, inside = self._point, self._face.inside_mask()
         face = dual_face(self._basis.lp, point, inside)
         values, moves = self._cross_blocks(face.lp, face.values, _distance(face.lp, face.values) > 0)
-        if (end := self._cross(face.lp, values, TRANSPOSED_LEAD * self._budget())) is None:
+        if (end := self._cross(face.lp, values, self._budget())) is None:
             return False
         self._dual_moves += moves + end.moves
         self._restart(point.values, face.multipliers(end.values), inside | face.basic_variables(end.basic))
