@@ -80,10 +80,12 @@ def cold_start(lp: LinearProgram, watch: Watch) -> Simplex:
     return start_from(lp, crash(lp), watch)
 
 
-def start_from(lp: LinearProgram, statuses: Codes, watch: Watch, tolerance: float = PIVOTING_TOLERANCE) -> Simplex:
+def start_from(
+    lp: LinearProgram, statuses: Codes, watch: Watch, tolerance: float = PIVOTING_TOLERANCE, is_near: bool = False
+) -> Simplex:
     basis = FactoredBasis(lp, watch, tolerance)
     basis.install(statuses)
-    return Simplex(Tableau(basis))
+    return Simplex(Tableau(basis), is_near)
 
 
 def pivot_from(
