@@ -17,7 +17,7 @@ from karmarkar_sparse.simplex.allowances import after_ordering, before_ordering,
 from karmarkar_sparse.simplex.budget import Trial
 from karmarkar_sparse.simplex.working_rows import cold_run
 
-# From this size on, the trial repays a thread of its own.
+# From this size on, the trial repays a thread of its own. Below it, the wins lose more than the refusals gain.
 SIDE_BY_SIDE_SIZE = 20_000
 # While the caller waits, it looks at its own watch this often.
 WAITING_SECONDS = 0.02
@@ -46,7 +46,7 @@ def _race_in_turn(trial: Trial, form: Form, run: Run) -> None:
 
 def _return_to_pivots(trial: Trial, run: Run) -> None:
     """After the ordering. The log says so only if they go on."""
-    if trial.was_extended():
+    if trial.was_extended:
         run.begin("simplex")
     else:
         run.resume("simplex")
@@ -58,13 +58,13 @@ class _SideBySide:
     def __init__(self, trial: Trial, form: Form, run: Run) -> None:
         self._trial, self._form, self._run, self._aside = trial, form, run, run.aside()
         self._trial_watch, self._ended = run.watch.branch(), threading.Event()
-        self._is_ordering = True
         self._error: BaseException | None = None
 
     def race(self) -> bool:
         """False if there is no thread to spare."""
         run, trial = self._run, self._trial
         try:
+            trial.run_ahead(True)
             if not run.team.lend(self._pivot):
                 return False
             with run.surviving_ctrl_c():
@@ -73,11 +73,12 @@ class _SideBySide:
                     self._begin_phases()
                 self._await_verdict()
         finally:
+            trial.run_ahead(False)
             self._trial_watch.interrupt()
             run.team.recall()
-        if self._error is not None and trial.refusal() is None:
+        if self._error is not None and not trial.is_refused:
             raise self._error
-        if trial.first_refusal() is not None:
+        if trial.outran_first_allowance:
             run.begin("phase1")
             run.begin("ordering")
             _return_to_pivots(trial, run)
@@ -90,9 +91,7 @@ class _SideBySide:
         try:
             with np.errstate(all="ignore"), serial_blas_on_demand(self._form.lp.matrix.rows):
                 self._trial.start(cold_run(self._form.lp, self._trial_watch))
-                self._trial.pivot(lambda: self._is_ordering)
-            if self._trial.has_won:
-                self._aside.watch.interrupt()
+                self._trial.pivot(self._aside.watch)
         except BaseException as error:
             self._error = error
         finally:
@@ -103,7 +102,7 @@ class _SideBySide:
         if not (groundwork := draft_groundwork(form, aside)):
             return
         self._trial.allow(after_ordering(form.lp, groundwork.plan.likely_cost))
-        self._is_ordering = False
+        self._trial.run_ahead(False)
         if self._is_decided() or not lay_groundwork(form, aside):
             return
         if not self._is_decided() and (aside.team.size == 2 or groundwork.plan.cost < DEAREST_STEP):
@@ -113,10 +112,10 @@ class _SideBySide:
                 form.search = search
 
     def _is_decided(self) -> bool:
-        return self._ended.is_set() or self._trial.has_won or self._trial.refusal() is not None
+        return self._ended.is_set() or self._trial.has_won or self._trial.is_refused
 
     def _await_verdict(self) -> None:
-        self._is_ordering = False
+        self._trial.run_ahead(False)
         self._aside.resume("simplex")
         while not self._is_decided():
             self._ended.wait(WAITING_SECONDS)

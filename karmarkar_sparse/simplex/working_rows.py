@@ -60,6 +60,10 @@ class WorkingRows:
         return self._simplex.tableau
 
     @property
+    def status(self) -> Status:
+        return self._simplex.status
+
+    @property
     def ray(self) -> Floats | None:
         return self._simplex.ray
 

@@ -12,3 +12,4 @@ cdef class Watch:
 
 # Raises `Stopped` once the watch has stopped.
 cdef int check_watch(Watch watch) except -1 nogil
+cdef void interrupt_watch(Watch watch) noexcept nogil

@@ -30,6 +30,10 @@ cdef int check_watch(Watch watch) except -1 nogil:
     return raise_stopped() if watch.stopped() else 0
 
 
+cdef void interrupt_watch(Watch watch) noexcept nogil:
+    raise_flag(&watch.interrupted)
+
+
 cdef class Watch:
     """Long loops ask `stopped()`, from any thread, and unwind once it is true. It then stays true."""
 
@@ -72,7 +76,7 @@ cdef class Watch:
         return self.stopped()
 
     def interrupt(self):
-        raise_flag(&self.interrupted)
+        interrupt_watch(self)
 
     def elapsed(self):
         return ks_seconds() - self.started

@@ -8,7 +8,7 @@ from karmarkar_sparse._ext.simplex.tableau cimport Tableau, work_done
 
 # How a round, or one attempt in it, ends.
 cdef enum:
-    GOING_ON, FARKAS_RAY, ENDLESS_EDGE, PIVOT_LIMIT, PAUSED, LOST
+    GOING_ON, FARKAS_RAY, ENDLESS_EDGE, PIVOT_LIMIT, PAUSED, LOST, BROKEN_OFF
 
 cdef enum:
     DEGENERATE_STREAK = 20  # pivots that go nowhere, after which a method perturbs its data

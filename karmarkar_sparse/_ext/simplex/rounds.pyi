@@ -6,6 +6,7 @@ class Simplex:
     tableau: Tableau
     pivots: int
     work: float
+    status: Status
     is_paused: bool
     ray: Floats | None
     def __init__(self, tableau: Tableau, is_near: bool = False) -> None: ...

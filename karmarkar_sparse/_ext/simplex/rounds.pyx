@@ -17,7 +17,7 @@ from karmarkar_sparse._ext.simplex.dual cimport DualSimplex, is_worth_flipping
 from karmarkar_sparse._ext.simplex.partition cimport RowPartition
 from karmarkar_sparse._ext.simplex.primal cimport PrimalSimplex
 from karmarkar_sparse._ext.simplex.round cimport (
-    ENDLESS_EDGE, FARKAS_RAY, GOING_ON, LOST, PAUSED, PIVOT_LIMIT, WIDEST_WAIVER, Round,
+    BROKEN_OFF, ENDLESS_EDGE, FARKAS_RAY, GOING_ON, LOST, PAUSED, PIVOT_LIMIT, WIDEST_WAIVER, Round,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport Tableau, work_done
 
@@ -43,44 +43,13 @@ cdef dict STATUSES = {
     PIVOT_LIMIT: Status.ITERATION_LIMIT,
     PAUSED: Status.ITERATION_LIMIT,
     LOST: Status.NUMERICAL_ERROR,
+    BROKEN_OFF: Status.INTERRUPTED,
 }
-
-
-# What is wrong with a basis.
-cdef struct Faults:
-    double primal, dual  # the worst violations, in tolerances; infinite if a number is out of all proportion
-    index_t count
-    index_t bounds, flippable_signs, stubborn_signs  # the gross ones among them
-
-
-# The basis as the last call left it. What still equals it needs no recomputing.
-cdef struct Settled:
-    offset_t changes  # exchanges and factorisations until then; −1 if there is no such record
-    double tolerance
-    double* value
-    double* cost
 
 
 @cython.final
 cdef class Simplex:
     """It may run any number of times, with any changes to its basis in between."""
-
-    cdef readonly Tableau tableau
-    cdef RowPartition rows
-    cdef DualSimplex dual  # each is made when it is first needed
-    cdef PrimalSimplex primal
-    cdef Round round
-    cdef Settled settled
-    cdef Arena arena
-    cdef offset_t calls
-    cdef readonly object ray
-    cdef readonly double work  # of the last call, in sparse multiply-adds
-
-    # Where the run stands.
-    cdef int rounds
-    cdef double allowed  # violation, in tolerances
-    cdef bint is_dual, has_ray
-    cdef offset_t paused_at  # the basis's `resets`, or −1
 
     def __cinit__(self, Tableau tableau not None, bint is_near=False):
         """`is_near` says that the basis is all but optimal."""
@@ -92,6 +61,16 @@ cdef class Simplex:
     def pivots(self):
         """Of the last call."""
         return self.round.pivots
+
+    @property
+    def status(self):
+        """Of the last call."""
+        return STATUSES[self.end]
+
+    @property
+    def ray(self):
+        """Of the last call."""
+        return self.dual.ray if self.end == FARKAS_RAY else self.primal.ray if self.end == ENDLESS_EDGE else None
 
     @property
     def is_paused(self):
@@ -112,39 +91,41 @@ cdef class Simplex:
         At either limit the status is ITERATION_LIMIT. The limit on work only pauses the run: the basis keeps its
         shifted data, and unless it is changed, the next call makes the very pivots that this one would have made.
         """
-        cdef FactoredBasis basis = self.tableau.basis
-        cdef bint resuming = self.is_paused
-        cdef int end = LOST
-        self.calls += not resuming
-        if not resuming:
-            self.begin(basis)
-        cdef double before = work_done(self.tableau)
-        self.round.pivots, self.round.pivot_limit, self.round.work_limit = 0, pivot_limit, before + work_limit
         try:
             with nogil:
-                end = self.run_rounds(self.tableau, basis, resuming)
+                self.run(pivot_limit, work_limit)
         except Stopped:
-            return Status.INTERRUPTED
+            pass
+        return self.status
+
+    cdef int run(self, offset_t pivot_limit, double work_limit) except -1 nogil:
+        cdef bint resuming = self.paused_at == self.tableau.basis.resets
+        if not resuming:
+            with gil:
+                self.begin(self.tableau.basis)
+        cdef double before = work_done(self.tableau)
+        self.round.pivots, self.round.pivot_limit, self.round.work_limit = 0, pivot_limit, before + work_limit
+        self.end = BROKEN_OFF
+        try:
+            self.end = self.run_rounds(self.tableau, self.tableau.basis, resuming)
         finally:
             self.work = work_done(self.tableau) - before
-            self.paused_at = basis.resets if end == PAUSED else -1
-            if end == LOST:
-                basis.remove_shifts()
-        if end != PAUSED and end != LOST and self.calls > 1:  # most bases serve one call, and need no record
-            settle(&self.settled, self.arena, basis)
-        if end == FARKAS_RAY or end == ENDLESS_EDGE:
-            self.ray = self.dual.ray if end == FARKAS_RAY else self.primal.ray
-        return STATUSES[end]
+            self.paused_at = self.tableau.basis.resets if self.end == PAUSED else -1
+            if self.end == LOST or self.end == BROKEN_OFF:
+                self.tableau.basis.remove_shifts()
+        if self.end != PAUSED and self.end != LOST and self.calls > 1:  # most bases serve one call, and need no record
+            settle(&self.settled, self.arena, self.tableau.basis)
+        return 0
 
     cdef int begin(self, FactoredBasis basis) except -1:
         if self.tableau.reshapes != basis.reshapes:
             self.tableau, self.dual, self.primal = Tableau(basis), None, None
             self.settled.changes, self.settled.value = -1, NULL
+        self.calls += 1
         self.rows.check_matrix(self.tableau)
         self.round.attempts_left = PIVOTS_PER_VARIABLE * basis.total + SPARE_PIVOTS
         self.round.perturbation, self.round.waived = FIRST_PERTURBATION, 0
-        self.ray, self.tableau.careful = None, False
-        self.rounds, self.allowed, self.has_ray = 0, 1, False
+        self.rounds, self.allowed, self.has_ray, self.tableau.careful = 0, 1, False, False
         return 0
 
     cdef int run_rounds(self, Tableau t, FactoredBasis b, bint resuming) except -1 nogil:
