@@ -61,6 +61,27 @@ def test_keeps_as_many_candidates_as_their_rank(rows, cols, rank, density):
     assert_solves(factor, with_logicals(matrix), basic, rng)
 
 
+@pytest.mark.parametrize("dependent", [0, 7, 250])
+def test_a_dense_tail_of_several_panels_passes_over_dependent_columns(dependent):
+    rows, rng = 500, np.random.default_rng(dependent)
+    independent = rng.normal(size=(rows, rows - 30))
+    columns = np.c_[independent, independent[:, :40] @ rng.normal(size=(40, dependent))]
+    matrix = as_matrix(columns[:, rng.permutation(columns.shape[1])])
+    factor = BasisFactor(matrix)
+    basic = factor.choose_basis(np.arange(matrix.cols), Watch(), 1e-6)
+    assert np.count_nonzero(basic < matrix.cols) == rows - 30
+    assert_solves(factor, with_logicals(matrix), basic, rng)
+
+
+def test_a_tail_that_is_dense_only_around_its_pivots_costs_what_a_dense_one_does():
+    rng = np.random.default_rng(0)
+    blocks = sp.block_diag([rng.normal(size=(400, 400)) for _ in range(4)])
+    factorised = [BasisFactor(matrix := as_matrix(entries)) for entries in (rng.normal(size=(1600, 1600)), blocks)]
+    basic = [factor.choose_basis(np.arange(1600), Watch(), 1e-9) for factor in factorised][-1]
+    assert factorised[1].factorising_work <= 1.1 * factorised[0].factorising_work
+    assert_solves(factorised[1], with_logicals(matrix), basic, rng)
+
+
 @pytest.mark.parametrize("density", [0, 0.002])
 def test_long_columns_in_the_nucleus(density):
     rows, rng = 1500, np.random.default_rng(0)

@@ -4,15 +4,24 @@
 #
 # From its host it needs ACTIVE and `record_pivot`.
 
-cdef double DENSE_SHARE = 0.45  # an earlier switch factorises no faster, and slows every solve
+cdef double DENSE_SHARE = 0.45  # on a small tail, an earlier switch factorises no faster, and slows every solve
+# A large tail fills in around its pivots long before it does on average. It becomes dense once a pivot's Markowitz
+# count passes this share of a dense pivot's, to which the later solves add as much as so many columns.
+cdef double DEAR_PIVOT_SHARE = 1.0 / 150, SOLVES_AS_COLUMNS = 3000
 cdef index_t LEAST_DENSE_SIDE = 48  # below this a call to BLAS costs more than it saves
-cdef index_t PANEL = 32
+cdef index_t PANEL = 192  # each reads all of L once
+cdef index_t STRIP = 16  # the columns of a panel that are eliminated one by one
 cdef double DENSE_SPEEDUP = 40  # of a multiply-add in dgemm over one in the sparse elimination
 
 
 cdef inline bint has_filled_in(Elimination e) noexcept nogil:
     return (min(e.active_rows, e.active_columns) >= LEAST_DENSE_SIDE
             and e.active_entries >= DENSE_SHARE * e.active_rows * e.active_columns)
+
+
+cdef inline bint is_dearer_than_dense(Elimination e, double cost) noexcept nogil:
+    cdef double side = min(e.active_rows, e.active_columns)
+    return side >= LEAST_DENSE_SIDE and cost > DEAR_PIVOT_SHARE * e.active_rows * (side + SOLVES_AS_COLUMNS)
 
 
 cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
@@ -26,7 +35,7 @@ cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
             e.place[i] = block.height
             row_at[block.height] = i
             block.height += 1
-    cdef offset_t room = <offset_t>block.height * (min(block.height, e.active_columns) + PANEL)
+    cdef offset_t room = <offset_t>block.height * min(block.height + PANEL, e.active_columns)
     block.entries = <double*>resize(block.entries, room, sizeof(double))
     while c < e.count and block.width < block.height:
         check_watch(watch)
@@ -37,7 +46,7 @@ cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
                 e.queue[count] = c
                 count += 1
             c += 1
-        update_panel(block, count)
+        apply_pivots(block, 0, block.width, count)
         e.work += <double>count * block.width * block.height / DENSE_SPEEDUP
         factorise_panel(e, count, row_at)
     for t in range(block.width, block.height):
@@ -52,25 +61,29 @@ cdef void load_dense_column(Elimination e, index_t c, double* column) noexcept n
         column[e.place[e.columns.index[p]]] = e.columns.value[p]
 
 
-cdef void update_panel(DenseBlock* block, int count) noexcept nogil:
-    """Apply all earlier pivots to the `count` columns that follow them."""
-    cdef int height = block.height, done = block.width, below = height - done
+cdef void apply_pivots(DenseBlock* block, int first, index_t t, int count) noexcept nogil:
+    """Those from `first` on, to `count` columns from t on."""
+    cdef int height = block.height, done = block.width - first, below = height - block.width
     cdef double one = 1, minus_one = -1
-    cdef double* panel = dense_column(block, done)
+    cdef double* lower = dense_column(block, first) + first
+    cdef double* panel = dense_column(block, t) + first
     if done and count:
-        block.blas.dtrsm("L", "L", "N", "U", &done, &count, &one, block.entries, &height, panel, &height)
-        block.blas.dgemm("N", "N", &below, &count, &done, &minus_one, block.entries + done, &height,
+        block.blas.dtrsm("L", "L", "N", "U", &done, &count, &one, lower, &height, panel, &height)
+        block.blas.dgemm("N", "N", &below, &count, &done, &minus_one, lower + done, &height,
                          panel, &height, &one, panel + done, &height)
 
 
 cdef void factorise_panel(Elimination e, index_t count, index_t* row_at) noexcept nogil:
     cdef DenseBlock* block = &e.dense
     cdef int height = block.height, end = block.width + count, one = 1, below
-    cdef index_t first = block.width, t, u, s, best
+    cdef index_t first = block.width, strip_end = first, t, u, s, best
     cdef double* column
     cdef double* later
     cdef double inverse
     for t in range(first, end):
+        if t == strip_end:
+            strip_end = min(t + STRIP, end)
+            apply_pivots(block, first, t, strip_end - t)
         s, column = block.width, dense_column(block, t)
         below = height - s
         if below == 0:
@@ -86,7 +99,7 @@ cdef void factorise_panel(Elimination e, index_t count, index_t* row_at) noexcep
         inverse = 1 / column[s]
         for u in range(s + 1, height):
             column[u] *= inverse
-        for u in range(t + 1, end):
+        for u in range(t + 1, strip_end):
             later = dense_column(block, u)
             if later[s] != 0:
                 subtract_multiple(block.blas, below - 1, later[s], column + s + 1, later + s + 1)

@@ -59,6 +59,8 @@ cdef int eliminate_nucleus(Elimination e, Watch watch) except -1 nogil:
         choice = choose_pivot(e, longest)
         if choice.row < 0:  # only entries that are not numbers are left
             break
+        if not e.waiting and is_dearer_than_dense(e, choice.cost):
+            return eliminate_dense(e, watch)
         eliminate_pivot(e, choice.row, choice.candidate)
     return 0
 
