@@ -4,7 +4,7 @@
 
 # With this many variables to move for each row, few moves need end in an exchange, so they go together. On a narrower
 # face, moves one by one keep the solves sparser.
-cdef double WIDE = 8, FEWEST_JOINED = 200
+cdef double WIDE = 3, FEWEST_JOINED = 200
 
 cdef enum:
     MOVED, RETRY, ENDLESS
