@@ -88,7 +88,7 @@ def test_a_forked_child_is_free_of_another_threads_limit(another_solve):
     assert holds_in_a_child(lambda: blas_threads() == {2})
 
 
-def dense_basis(rows=220):
+def dense_basis(rows=420):
     rng = np.random.default_rng(0)
     A = rng.random((rows, rows + 30))
     b = A @ rng.random(rows + 30)

@@ -1,4 +1,4 @@
-"""BLAS is looked up when a basis first fills in. A cimport would load scipy.linalg with the package."""
+"""BLAS is looked up when it is first needed. A cimport would load scipy.linalg with the package."""
 
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 
@@ -17,10 +17,6 @@ cdef int look_up(void* routine, str name) except -1:
 cdef const Blas* blas_routines() except NULL nogil:
     with gil:
         if routines.dtrsm == NULL:
-            look_up(&routines.daxpy, "daxpy")
-            look_up(&routines.ddot, "ddot")
-            look_up(&routines.dswap, "dswap")
-            look_up(&routines.idamax, "idamax")
             look_up(&routines.dgemm, "dgemm")
             look_up(&routines.dtrsm, "dtrsm")
         before_blas()

@@ -8,9 +8,9 @@ cdef double DENSE_SHARE = 0.45  # on a small tail, an earlier switch factorises 
 # A large tail fills in around its pivots long before it does on average. It becomes dense once a pivot's Markowitz
 # count passes this share of a dense pivot's, to which the later solves add as much as so many columns.
 cdef double DEAR_PIVOT_SHARE = 1.0 / 150, SOLVES_AS_COLUMNS = 3000
-cdef index_t LEAST_DENSE_SIDE = 48  # below this a call to BLAS costs more than it saves
-cdef index_t PANEL = 192  # each reads all of L once
-cdef index_t STRIP = 16  # the columns of a panel that are eliminated one by one
+cdef index_t LEAST_DENSE_SIDE = 48  # a smaller tail stays sparse
+cdef index_t LEAST_BLAS_SIDE = 400  # on a smaller block, BLAS saves less than its first call costs
+cdef index_t PANEL = 192, STRIP = 16  # columns; each panel reads all of L once
 cdef double DENSE_SPEEDUP = 40  # of a multiply-add in dgemm over one in the sparse elimination
 
 
@@ -28,7 +28,6 @@ cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
     cdef DenseBlock* block = &e.dense
     cdef index_t* row_at = e.row_buckets.following  # the buckets have served
     cdef index_t i, t, c = 0, count
-    block.blas = blas_routines()
     block.first = e.rank
     for i in range(e.matrix.rows):
         if e.row_slot[i] == ACTIVE and e.row_count[i]:
@@ -37,6 +36,9 @@ cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
             block.height += 1
     cdef offset_t room = <offset_t>block.height * min(block.height + PANEL, e.active_columns)
     block.entries = <double*>resize(block.entries, room, sizeof(double))
+    cdef const Blas* blas = NULL
+    if min(block.height, e.active_columns) >= LEAST_BLAS_SIDE:
+        blas = blas_routines()
     while c < e.count and block.width < block.height:
         check_watch(watch)
         count = 0
@@ -46,9 +48,8 @@ cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
                 e.queue[count] = c
                 count += 1
             c += 1
-        apply_pivots(block, 0, block.width, count)
-        e.work += <double>count * block.width * block.height / DENSE_SPEEDUP
-        factorise_panel(e, count, row_at)
+        e.work += <double>count * (block.width + count // 2) * block.height / DENSE_SPEEDUP
+        factorise_panel(e, blas, count, row_at)
     for t in range(block.width, block.height):
         e.row_slot[row_at[t]] = block.first + t
     return 0
@@ -61,48 +62,59 @@ cdef void load_dense_column(Elimination e, index_t c, double* column) noexcept n
         column[e.place[e.columns.index[p]]] = e.columns.value[p]
 
 
-cdef void apply_pivots(DenseBlock* block, int first, index_t t, int count) noexcept nogil:
+cdef void apply_pivots(DenseBlock* block, const Blas* blas, int first, index_t t, int count) noexcept nogil:
     """Those from `first` on, to `count` columns from t on."""
     cdef int height = block.height, done = block.width - first, below = height - block.width
     cdef double one = 1, minus_one = -1
     cdef double* lower = dense_column(block, first) + first
     cdef double* panel = dense_column(block, t) + first
     if done and count:
-        block.blas.dtrsm("L", "L", "N", "U", &done, &count, &one, lower, &height, panel, &height)
-        block.blas.dgemm("N", "N", &below, &count, &done, &minus_one, lower + done, &height,
-                         panel, &height, &one, panel + done, &height)
+        blas.dtrsm("L", "L", "N", "U", &done, &count, &one, lower, &height, panel, &height)
+        blas.dgemm("N", "N", &below, &count, &done, &minus_one, lower + done, &height,
+                   panel, &height, &one, panel + done, &height)
 
 
-cdef void factorise_panel(Elimination e, index_t count, index_t* row_at) noexcept nogil:
+cdef void factorise_panel(Elimination e, const Blas* blas, index_t count, index_t* row_at) noexcept nogil:
+    """BLAS, if it is given, brings the panel and then each strip of it up to date. The rest is done by columns."""
     cdef DenseBlock* block = &e.dense
-    cdef int height = block.height, end = block.width + count, one = 1, below
-    cdef index_t first = block.width, strip_end = first, t, u, s, best
+    cdef index_t first = block.width, end = first + count, applied = 0, t, s, best
     cdef double* column
-    cdef double* later
-    cdef double inverse
+    if blas != NULL:
+        apply_pivots(block, blas, 0, first, count)
     for t in range(first, end):
-        if t == strip_end:
-            strip_end = min(t + STRIP, end)
-            apply_pivots(block, first, t, strip_end - t)
         s, column = block.width, dense_column(block, t)
-        below = height - s
-        if below == 0:
+        if s == block.height:
             return
-        best = s + block.blas.idamax(&below, column + s, &one) - 1
+        if blas != NULL and (t - first) % STRIP == 0:
+            apply_pivots(block, blas, first, t, min(STRIP, end - t))
+            applied = s
+        solve_block_lower(block, applied, column, 0)
+        best = s + place_of_largest(column + s, block.height - s)
         if not fabs(column[best]) >= e.least_pivot:
             continue
         if best != s:
-            block.blas.dswap(&end, block.entries + s, &height, block.entries + best, &height)
+            swap_rows(block, s, best, end)
             row_at[s], row_at[best] = row_at[best], row_at[s]
             e.place[row_at[s]], e.place[row_at[best]] = s, best
         record_pivot(e, row_at[s], e.queue[t - first], column[s])
-        inverse = 1 / column[s]
-        for u in range(s + 1, height):
-            column[u] *= inverse
-        for u in range(t + 1, strip_end):
-            later = dense_column(block, u)
-            if later[s] != 0:
-                subtract_multiple(block.blas, below - 1, later[s], column + s + 1, later + s + 1)
+        set_multiple(column + s + 1, 1 / column[s], column + s + 1, block.height - s - 1)
         if t != s:
-            memcpy(dense_column(block, s), column, height * sizeof(double))
+            memcpy(dense_column(block, s), column, block.height * sizeof(double))
         block.width += 1
+
+
+cdef inline index_t place_of_largest(const double* vector, index_t count) noexcept nogil:
+    cdef double largest = 0
+    cdef index_t i, best = 0
+    for i in range(count):
+        if fabs(vector[i]) > largest:
+            best, largest = i, fabs(vector[i])
+    return best
+
+
+cdef inline void swap_rows(DenseBlock* block, index_t one, index_t other, index_t columns) noexcept nogil:
+    cdef double* column
+    cdef index_t t
+    for t in range(columns):
+        column = dense_column(block, t)
+        column[one], column[other] = column[other], column[one]

@@ -5,14 +5,7 @@ from karmarkar_sparse._ext.core.growing cimport GrowingLines
 from karmarkar_sparse._ext.core.sparse cimport Columns
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 from karmarkar_sparse._ext.core.watch cimport Watch
-from karmarkar_sparse._ext.linalg.lu.blas cimport Blas
-
-
-# The trailing block that filled in: L and U of `height` rows and `width` pivots from slot `first`, by columns.
-cdef struct DenseBlock:
-    index_t first, height, width
-    double* entries
-    const Blas* blas
+from karmarkar_sparse._ext.linalg.lu.block cimport DenseBlock
 
 
 # An entry of L (already divided by its pivot) or of U: the slots of its row and candidate tell which.
@@ -67,7 +60,3 @@ cdef class Elimination:
     cdef bint tighten(self) noexcept nogil
     cdef int run(self, const index_t* candidates, index_t count, double least_pivot, bint wary,
                  Watch watch) except -1 nogil
-
-
-cdef inline double* dense_column(const DenseBlock* block, index_t t) noexcept nogil:
-    return block.entries + <offset_t>t * block.height

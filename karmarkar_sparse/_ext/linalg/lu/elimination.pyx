@@ -18,8 +18,10 @@ from libc.string cimport memcpy, memset
 from karmarkar_sparse._ext.core.arena cimport resize, take_floats, take_indices
 from karmarkar_sparse._ext.core.growing cimport Line, lay_out, make_room, put, put_index, take_lines
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure, is_zero
+from karmarkar_sparse._ext.core.vector cimport set_multiple
 from karmarkar_sparse._ext.core.watch cimport check_watch
-from karmarkar_sparse._ext.linalg.lu.blas cimport blas_routines, subtract_multiple
+from karmarkar_sparse._ext.linalg.lu.blas cimport Blas, blas_routines
+from karmarkar_sparse._ext.linalg.lu.block cimport dense_column, solve_block_lower
 
 include "markowitz.pxi"
 include "dense.pxi"

@@ -20,8 +20,10 @@ from karmarkar_sparse._ext.core.packed cimport push, take_packed
 from karmarkar_sparse._ext.core.prefetch cimport prefetch
 from karmarkar_sparse._ext.core.sparse cimport columns_of
 from karmarkar_sparse._ext.core.vector cimport scatter
-from karmarkar_sparse._ext.linalg.lu.blas cimport dense_dot, subtract_multiple
-from karmarkar_sparse._ext.linalg.lu.elimination cimport LuEntry, dense_column
+from karmarkar_sparse._ext.linalg.lu.block cimport (
+    solve_block_lower, solve_block_lower_transposed, solve_block_upper, solve_block_upper_transposed,
+)
+from karmarkar_sparse._ext.linalg.lu.elimination cimport LuEntry
 
 include "sweeps.pxi"
 

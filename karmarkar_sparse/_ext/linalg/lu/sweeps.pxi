@@ -5,7 +5,7 @@
 # Once marking has cost as much as a look at every remaining slot would, the sweep does that instead.
 # A sweep moves what it solves out of `x` into a packed vector.
 #
-# From its host it needs only `prefetch` and the types of `factor.pxd`. It reads the factor, and writes the workspace.
+# From its host it needs only the imports and the types of `factor.pxd`. It reads the factor, and writes the workspace.
 
 cdef extern from "core/bits.h" nogil:
     int ks_lowest_bit(uint64_t word)
@@ -206,14 +206,10 @@ cdef void finish_sweep(BasisFactor f, LuWorkspace space, const Packed* out) noex
 cdef void solve_lower(BasisFactor f, LuWorkspace space, Packed* out) noexcept nogil:
     cdef const DenseBlock* block = &f.dense
     cdef double* x = space.sweep.x + block.first
-    cdef index_t t
     out.count = 0
     if block.width:
         sweep_up(&space.sweep, &f.lower_columns, NULL, 0, block.first, f.size, out)
-        for t in range(block.width):
-            if fabs(x[t]) > space.sweep.negligible:
-                subtract_multiple(block.blas, block.height - t - 1, x[t], dense_column(block, t) + t + 1, x + t + 1)
-                space.sweep.work += DENSE_ENTRY_WORK * (block.height - t)
+        space.sweep.work += DENSE_ENTRY_WORK * solve_block_lower(block, 0, x, space.sweep.negligible)
         mark_nonzeros(&space.sweep, block.first, block.first + block.height)
     sweep_up(&space.sweep, &f.lower_columns, NULL, block.first, f.size, f.size, out)
     finish_sweep(f, space, out)
@@ -222,18 +218,14 @@ cdef void solve_lower(BasisFactor f, LuWorkspace space, Packed* out) noexcept no
 cdef void solve_upper(BasisFactor f, LuWorkspace space, Packed* out) noexcept nogil:
     cdef const DenseBlock* block = &f.dense
     cdef double* x = space.sweep.x + block.first
-    cdef index_t t, end = f.size
-    cdef double solved
+    cdef index_t end = f.size
     cdef bint scanned
     out.count = 0
     if block.width:
         end = block.first + block.width
         sweep_down(&space.sweep, &f.upper_columns, f.inverse_pivot, end, f.size, out)
-        for t in range(block.width - 1, 0, -1):
-            solved = x[t] * f.inverse_pivot[block.first + t]
-            if fabs(solved) > space.sweep.negligible:
-                subtract_multiple(block.blas, t, solved, dense_column(block, t), x)
-                space.sweep.work += DENSE_ENTRY_WORK * t
+        space.sweep.work += DENSE_ENTRY_WORK * solve_block_upper(
+            block, f.inverse_pivot + block.first, x, space.sweep.negligible)
         mark_nonzeros(&space.sweep, block.first, end)
     scanned = descend(&space.sweep, &f.upper_columns, f.inverse_pivot, f.logicals, end, out)
     settle_leaves(&space.sweep, f.inverse_pivot, f.logicals, not scanned, out)
@@ -243,16 +235,14 @@ cdef void solve_upper(BasisFactor f, LuWorkspace space, Packed* out) noexcept no
 cdef void solve_upper_transposed(BasisFactor f, LuWorkspace space, Packed* out) noexcept nogil:
     cdef const DenseBlock* block = &f.dense
     cdef double* x = space.sweep.x + block.first
-    cdef index_t t, top = 0
+    cdef index_t top = 0
     out.count = 0
     if block.width:
         sweep_up(&space.sweep, &f.upper_rows, f.inverse_pivot, 0, block.first, f.size, out)
         while top < block.width and x[top] == 0:
             top += 1
-        for t in range(top, block.width):
-            x[t] -= dense_dot(block.blas, t - top, dense_column(block, t) + top, space.dense_part + top)
-            space.dense_part[t] = x[t] * f.inverse_pivot[block.first + t]
-            space.sweep.work += DENSE_ENTRY_WORK * (t - top)
+        space.sweep.work += DENSE_ENTRY_WORK * solve_block_upper_transposed(
+            block, f.inverse_pivot + block.first, top, x, space.dense_part)
         mark_nonzeros(&space.sweep, block.first + top, block.first + block.width)
     sweep_up(&space.sweep, &f.upper_rows, f.inverse_pivot, block.first, f.size, f.size, out)
     finish_sweep(f, space, out)
@@ -261,16 +251,14 @@ cdef void solve_upper_transposed(BasisFactor f, LuWorkspace space, Packed* out) 
 cdef void solve_lower_transposed(BasisFactor f, LuWorkspace space, Packed* out) noexcept nogil:
     cdef const DenseBlock* block = &f.dense
     cdef double* x = space.sweep.x + block.first
-    cdef index_t t, end = f.size, bottom = block.height
+    cdef index_t end = f.size, bottom = block.height
     out.count = 0
     if block.width:
         end = block.first + block.height
         sweep_down(&space.sweep, &f.lower_rows, NULL, end, f.size, out)
         while bottom and x[bottom - 1] == 0:
             bottom -= 1
-        for t in range(min(block.width, bottom - 1) - 1, -1, -1):
-            x[t] -= dense_dot(block.blas, bottom - t - 1, dense_column(block, t) + t + 1, x + t + 1)
-            space.sweep.work += DENSE_ENTRY_WORK * (bottom - t)
+        space.sweep.work += DENSE_ENTRY_WORK * solve_block_lower_transposed(block, bottom, x)
         mark_nonzeros(&space.sweep, block.first, block.first + bottom)
     sweep_down(&space.sweep, &f.lower_rows, NULL, 0, end, out)
     finish_sweep(f, space, out)
