@@ -77,6 +77,8 @@ def promising_patterns(layouts: list[Layout], watch: Watch) -> list[tuple[Layout
     limit = math.inf
     for layout in sorted(layouts, key=Layout.first_guess):
         most_entries = (limit - layout.guess(0)) / (layout.handicap() * guessed_cost(0, 1, 0))
+        if watch.should_stop():
+            return []
         if layout.longest**2 / 2 > most_entries:
             continue
         pattern = layout.new_pattern()

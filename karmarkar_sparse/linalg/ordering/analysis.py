@@ -44,7 +44,7 @@ def analyse(start: Offsets, row: Indices, watch: Watch, team: Team | None, disse
     """Order a lower triangle, given by columns with the diagonal first in each. None if the watch stopped."""
     graph = Graph(start, row)
     order = greedy_order(graph, watch)
-    if order is None:
+    if order is None or watch.should_stop():
         return None
     analysis = Analysis(start, row, EliminationTree(graph, order))
     return analysis.dissected(watch, team) if dissect else analysis

@@ -72,10 +72,10 @@ cdef inline bint must_stop(Queue* queue, Watch watch) noexcept nogil:
     return watch.stopped()
 
 
-cdef void transfer(Quotient* q, BitMatrix* m, uint64_t* row) noexcept nogil:
+cdef bint transfer(Quotient* q, BitMatrix* m, uint64_t* row, Watch watch) noexcept nogil:
     """Write the quotient graph's edges into the matrix. `row` is scratch."""
     cdef Queue* queue = q.queue
-    cdef index_t i, k
+    cdef index_t i, k, members
     cdef uint64_t unused = 0
     cdef List* own
     cdef Word* end
@@ -95,8 +95,13 @@ cdef void transfer(Quotient* q, BitMatrix* m, uint64_t* row) noexcept nogil:
                 if queue.weight[q.pool[own.start + k]]:
                     add_vertex(m, queue, row, q.pool[own.start + k])
             end = list_words(m, row)
-            for k in range(list_members(m, end)):
+            members = list_members(m, end)
+            for k in range(members):
                 unite(m.rows + m.members[k] * m.words, m.clique, end, &unused)
+            queue.work += members * (end - m.clique) + m.words
+            if must_stop(queue, watch):
+                return False
+    return True
 
 
 cdef bint reduce_quotient(Quotient* q, Graph graph, index_t bit_rows, Watch watch) noexcept nogil:
@@ -157,9 +162,9 @@ def greedy_order(Graph graph not None, Watch watch not None, const index_t[::1] 
     with nogil:
         assign_bits(&matrix, &queue)
         if large:
-            transfer(&quotient, &matrix, row)
+            going = transfer(&quotient, &matrix, row, watch)
         else:
             load_bits(&matrix, size, graph.start, graph.neighbour)
-        going = finish_in_matrix(&matrix, &queue, watch)
+        going = going and finish_in_matrix(&matrix, &queue, watch)
     ensure(not going or queue.remaining == halo, "every vertex but the halo is ordered")
     return result if going else None
