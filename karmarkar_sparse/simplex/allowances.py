@@ -13,8 +13,8 @@ MOST_STEP_COST = 600
 TINY_SIZE = 2500
 TINY_SHARES = Shares(granted=1, most=1, forecast=1)
 # The other shares are fitted to the progress of both methods on the same problems. Pivots break new bounds and grow
-# dearer as they go, the more so the larger the problem, so a forecast must be well below the rival's work.
-SMALL_SHARES = Shares(granted=0.02, most=0.7, forecast=0.6)
+# dearer as they go, so a forecast must be well below the rival's work.
+SMALL_SHARES = Shares(granted=0.02, most=0.7, forecast=0.35)
 LARGE_SIZE = 20_000
 LARGE_SHARES = Shares(granted=0.035, most=0.4, forecast=1 / 3)
 # A step that costs this much for each unit of size comes from fill, which the pivots may escape altogether. The gain
