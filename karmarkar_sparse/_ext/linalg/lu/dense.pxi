@@ -5,9 +5,9 @@
 # From its host it needs ACTIVE and `record_pivot`.
 
 cdef double DENSE_SHARE = 0.45  # on a small tail, an earlier switch factorises no faster, and slows every solve
-# A large tail fills in around its pivots long before it does on average. It becomes dense once a pivot's Markowitz
-# count passes this share of a dense pivot's, to which the later solves add as much as so many columns.
-cdef double DEAR_PIVOT_SHARE = 1.0 / 150, SOLVES_AS_COLUMNS = 3000
+# A large tail fills in around its pivots long before it does on average. It becomes dense once a pivot would update
+# this share of its entries. The dearer solves that follow count as so many further columns.
+cdef double DEAR_PIVOT_SHARE = 0.01, SOLVES_AS_COLUMNS = 3000
 cdef index_t LEAST_DENSE_SIDE = 48  # a smaller tail stays sparse
 cdef index_t LEAST_BLAS_SIDE = 400  # on a smaller block, BLAS saves less than its first call costs
 cdef index_t PANEL = 192, STRIP = 16  # columns; each panel reads all of L once
