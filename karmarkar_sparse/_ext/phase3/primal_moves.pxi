@@ -4,7 +4,9 @@
 
 # With this many variables to move for each row, few moves need end in an exchange, so they go together. On a narrower
 # face, moves one by one keep the solves sparser.
-cdef double WIDE = 3, FEWEST_JOINED = 200
+cdef double WIDE = 8, FEWEST_JOINED = 200
+# Down to this many for each row they still go together, once those one by one have cost this much work on average.
+cdef double FAIRLY_WIDE = 3, DEAR_MOVE = 2000
 
 cdef enum:
     MOVED, RETRY, ENDLESS
@@ -19,11 +21,14 @@ cdef bint purify_values(Purifier p, FactoredBasis b) except -1 nogil:
     """
     cdef index_t k, q, count = 0
     cdef const index_t* order = list_superbasics(p, b, &count)
-    if not p.descending and count > max(WIDE * <double>b.m, FEWEST_JOINED):
-        move_together(p, b, order, count)
-        if p.gave_up:
-            return True
+    cdef bint may_join = not p.descending and count > max(FAIRLY_WIDE * <double>b.m, FEWEST_JOINED)
+    cdef double before = work_so_far(p)
     for q in range(count):
+        if may_join and (count > WIDE * <double>b.m or work_so_far(p) - before > DEAR_MOVE * max(q, FEWEST_JOINED)):
+            may_join = False
+            move_together(p, b, order + q, count - q)
+            if p.gave_up:
+                return True
         if b.status[order[q]] == FREE:
             if p.is_too_dear(count - q):
                 return True
