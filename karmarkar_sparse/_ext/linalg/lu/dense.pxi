@@ -20,8 +20,10 @@ cdef inline bint has_filled_in(Elimination e) noexcept nogil:
 
 
 cdef inline bint is_dearer_than_dense(Elimination e, double cost) noexcept nogil:
+    """A few dear pivots may be all there are, so the sparse ones must first have cost what the dense tail would."""
     cdef double side = min(e.active_rows, e.active_columns)
-    return side >= LEAST_DENSE_SIDE and cost > DEAR_PIVOT_SHARE * e.active_rows * (side + SOLVES_AS_COLUMNS)
+    return (side >= LEAST_DENSE_SIDE and cost > DEAR_PIVOT_SHARE * e.active_rows * (side + SOLVES_AS_COLUMNS)
+            and e.work > e.active_rows * side * side / 3 / DENSE_SPEEDUP)
 
 
 cdef int eliminate_dense(Elimination e, Watch watch) except -1 nogil:
