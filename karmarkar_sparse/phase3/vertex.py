@@ -35,7 +35,7 @@ def purify(
     basis = FactoredBasis(lp, watch, tolerance)
     route = Route(basis, point, factorisation)
     try:
-        vertex = optimise(Simplex(route.purify(), is_near=True))
+        vertex = optimise(Simplex(route.purify()))
     except Stopped:
         vertex = Vertex(Status.INTERRUPTED, solution_of(basis), None, Counts())
     return Vertex(vertex.status, vertex.solution, vertex.ray, route.counts(vertex.counts.cleanup_pivots))

@@ -55,7 +55,7 @@ def refinements(lp: LinearProgram, scaled: Scaled, statuses: Codes, run: Run, bu
             yield _restored(scaled, None, basis)
         if (magnified := _magnified(basis, broken, wrong)) is None:
             break
-        pivoting = start_from(magnified, basis.statuses, run.watch, is_near=True)
+        pivoting = start_from(magnified, basis.statuses, run.watch)
         vertex = optimise(pivoting, work_limit=budget.left)
         claim_of_vertex(vertex, run)
         budget.spend(pivoting.work)

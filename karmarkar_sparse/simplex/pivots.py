@@ -82,12 +82,10 @@ def cold_start(lp: LinearProgram, watch: Watch) -> Simplex:
     return start_from(lp, crash(lp), watch)
 
 
-def start_from(
-    lp: LinearProgram, statuses: Codes, watch: Watch, tolerance: float = PIVOTING_TOLERANCE, is_near: bool = False
-) -> Simplex:
+def start_from(lp: LinearProgram, statuses: Codes, watch: Watch, tolerance: float = PIVOTING_TOLERANCE) -> Simplex:
     basis = FactoredBasis(lp, watch, tolerance)
     basis.install(statuses)
-    return Simplex(Tableau(basis), is_near)
+    return Simplex(Tableau(basis))
 
 
 def pivot_from(

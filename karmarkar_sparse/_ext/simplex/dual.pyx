@@ -2,9 +2,6 @@
 
 While it runs, the basic values and their weights are kept by the factor's slots, the order in which solves give them.
 A weight that is only an estimate becomes exact when its row is computed.
-
-A run from a basis that is nearly optimal begins with *rough* weights, as in Devex pricing. Its weights are unknown, and
-the exact update of a wrong weight costs a solve and misleads.
 """
 
 import numpy as np
@@ -155,10 +152,6 @@ cdef inline void rerank(DualSimplex d, index_t s) noexcept nogil:
     touch(&d.ranking, s)
 
 
-cdef inline bint is_rough(DualSimplex d) noexcept nogil:
-    return d.round.pivots < d.round.rough_pivots
-
-
 cdef index_t choose_leaving(DualSimplex d) noexcept nogil:
     """Its slot. Leaves its row of B⁻¹ in `multipliers`."""
     cdef index_t s = -1
@@ -172,7 +165,7 @@ cdef index_t choose_leaving(DualSimplex d) noexcept nogil:
         if estimate < shunned_weight():
             d.basic[s].weight = max(squared_norm(&d.tableau.multipliers), LEAST_WEIGHT)
         rerank(d, s)
-        if is_rough(d) or estimate >= STALE_WEIGHT * d.basic[s].weight:
+        if estimate >= STALE_WEIGHT * d.basic[s].weight:
             break
     return s
 
@@ -251,24 +244,20 @@ cdef int make_pivot(DualSimplex d, FactoredBasis b, Tableau t, index_t slot, dou
 
 cdef double update_basics(DualSimplex d, Tableau t, double step, double pivot) noexcept nogil:
     """Move along `column`, with Forrest and Goldfarb's update of the weights. Returns the entering variable's."""
-    cdef double norm = squared_norm(&t.multipliers), inverse = 1 / pivot, ratio, term
+    cdef double norm = squared_norm(&t.multipliers), inverse = 1 / pivot, ratio
     cdef double* product = d.product
     cdef Basic* basic = d.basic
     cdef int32_t* keys = d.ranking.key[0]
     cdef Packed* solved = &t.right_side
     cdef Packed column = t.column
     cdef index_t q, s
-    cdef bint rough = is_rough(d)
-    solved.count = 0
-    if not rough:
-        t.basis.factor.solve_by_slot(t.lu, &t.multipliers, solved)
+    t.basis.factor.solve_by_slot(t.lu, &t.multipliers, solved)
     for q in range(solved.count):
         product[solved.index[q]] = solved.value[q]
     for q in range(column.count):
         s, ratio = column.index[q], column.value[q] * inverse
         basic[s].value -= step * column.value[q]
-        term = ratio * (ratio * norm - 2 * product[s])
-        basic[s].weight = max(basic[s].weight, term) if rough else max(basic[s].weight + term, LEAST_WEIGHT)
+        basic[s].weight = max(basic[s].weight + ratio * (ratio * norm - 2 * product[s]), LEAST_WEIGHT)
         rank(keys, basic, s)
     for q in range(solved.count):
         product[solved.index[q]] = 0

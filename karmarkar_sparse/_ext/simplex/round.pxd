@@ -19,7 +19,6 @@ cdef enum:
 
 cdef struct Round:
     offset_t pivots, pivot_limit, attempts_left
-    offset_t rough_pivots  # a call's first so many are priced by rough weights
     double work_limit  # on `work_done`
     double perturbation
     double waived  # the largest violation, in tolerances, that no pivot could remove

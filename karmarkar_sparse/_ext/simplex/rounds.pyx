@@ -32,7 +32,6 @@ cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and 
 cdef double GROSS = 1e-4  # a smaller violation is what rounding or an inexact interior point leaves
 cdef index_t NEAR_FAULTS = 20  # from a start with no more, the pivots are too few to repay a perturbation
 cdef double SHIFTED_SHARE = 0.1  # of the rows: so many wrong signs are shifted away, and more go to phase 1
-cdef offset_t ROUGH_PIVOTS = 500  # a longer run may well repay steepest-edge weights, even wrong ones
 cdef double WIDENING = 1.5
 cdef offset_t PIVOTS_PER_VARIABLE = 50, SPARE_PIVOTS = 10000  # far more than the method needs unless it is lost
 
@@ -51,9 +50,7 @@ cdef dict STATUSES = {
 cdef class Simplex:
     """It may run any number of times, with any changes to its basis in between."""
 
-    def __cinit__(self, Tableau tableau not None, bint is_near=False):
-        """`is_near` says that the basis is all but optimal."""
-        self.round.rough_pivots = ROUGH_PIVOTS * is_near
+    def __cinit__(self, Tableau tableau not None):
         self.tableau, self.rows, self.paused_at = tableau, RowPartition(), -1
         self.arena, self.settled.changes = Arena.__new__(Arena), -1
 
