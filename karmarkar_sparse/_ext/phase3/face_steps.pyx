@@ -3,10 +3,13 @@
 Each bound that the face leaves loose has a *room*: a value's distance to it on the primal side, and a reduced cost
 on the dual side. Its complement is zero all over the face. Here the complement becomes a *price*, a random multiple of
 1/room. That perturbs the costs, or the bounds, into a program over the face of which the point is feasible and well
-centred, and whose optimum is a single vertex. Primal-dual steps with correctors head for it.
+centred, and whose optimum is a single vertex. Primal-dual steps with one corrector head for it.
 
 Any vertex will do, so the prices are free to change. After each step they are set so that every product of room and
 price is near 1 again. So no price shortens a step, and the point stays well centred however hard the face.
+
+Nor do the few rooms that would block a step: they are *held* short of zero while the others move on. The next
+direction removes the *miss* that this leaves in the equations.
 
 The other variables are *rigid*: a tiny weight holds a value still, and a huge one a reduced cost. So the system keeps
 its pattern, and Phase II's ordering, analysis and storage serve. Nothing is kept unless its residual bears it out.
@@ -18,25 +21,24 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs, log
 
 from karmarkar_sparse._ext.core.arena cimport Arena, take_floats, unset_floats, unset_offsets
-from karmarkar_sparse._ext.core.passes cimport Tally, note_least, run_pass, strip_t
+from karmarkar_sparse._ext.core.passes cimport SUMS, Tally, note_least, run_pass, strip_t
 from karmarkar_sparse._ext.core.team cimport Team
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, FREE, index_t, offset_t
-from karmarkar_sparse._ext.core.vector cimport add_multiple, data, fill
+from karmarkar_sparse._ext.core.vector cimport add_multiple, data, fill, largest_size, set_multiple
 from karmarkar_sparse._ext.core.watch cimport check_watch
 from karmarkar_sparse._ext.phase3.face cimport primal_residual
 from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, column_product, random_share, rest_at
 
 include "face_passes.pxi"
 
-cdef int MOST_STEPS = 50  # a face usually takes 13 to 26
-cdef double PRICE_SPREAD = 2  # of the logarithms of the first products; more takes more steps
+cdef int MOST_STEPS = 50  # a face usually takes 12 to 20
+cdef double PRICE_SPREAD = 7  # of the logarithms of the first products: a wide one settles ties early
 cdef double RIGIDITY = 1e-6  # a rigid variable's freedom, over that of a room that is closing
 cdef double UNBOUNDED_FREEDOM = 100  # that of a variable without bounds, over that of a room that stays open
 # An equality's weight, over that of a room that stays open: on the primal side, and on the dual side. Much less, and
 # the dual normal equations lose the open rooms in their rounding.
 cdef double EQUALITY_FREEDOM = 1e-7, EQUALITY_STIFFNESS = 1e-2
-cdef int MOST_CORRECTORS = 3
-cdef double LONG_ENOUGH = 0.9  # a step that needs no further corrector
+cdef double HELD_SHARE = 0.015  # of the rooms that are closing may be held back. More leave a miss that lingers
 cdef double UNSETTLED_SHARE = 0.005  # the steps end when no more of the rooms are closing and not yet closed
 cdef double ALLOWED_DRIFT = 1e-5  # relative; as much as Phase II's own point may miss its face by
 
@@ -50,7 +52,9 @@ cdef class FaceSteps:
     cdef Arena arena
     cdef Face face
     cdef offset_t count  # of the loose bounds
+    cdef double closing  # how many rooms the last step left closing
     cdef double typical_room
+    cdef double size  # of the values, or of the reduced costs
     cdef double shrinkage  # the mean of first room over room
     cdef object weight, f, g
     cdef readonly int steps
@@ -65,21 +69,21 @@ cdef class FaceSteps:
         face.moved, face.change = take_floats(self.arena, basis.total), unset_floats(self.arena, basis.total)
         with nogil:
             list_loose_bounds(self, basis)
+            self.size = max(1, largest_size(basis.value if is_primal else basis.dual, basis.total))
 
     def shrink(self, factorisation):
         """Returns how many variables it retired. If none, the point is as it was. May raise `Stopped`."""
         cdef bint is_settled = self.count == 0
         cdef index_t retired
         self.team = factorisation.team
+        self.measure_miss()
         while not is_settled:
             if self.steps == MOST_STEPS or not self.shrinkage < INFINITY:
                 return 0
             self.factorise(factorisation)
             self.find_direction(factorisation, False)
-            for _ in range(MOST_CORRECTORS):
+            if self.face.length < 1:
                 self.find_direction(factorisation, True)
-                if self.face.length > LONG_ENOUGH:
-                    break
             is_settled = self.move()
             self.steps += 1
         with nogil:
@@ -102,28 +106,38 @@ cdef class FaceSteps:
         return check_watch(self.basis.watch)
 
     cdef int find_direction(self, factorisation, bint correcting) except -1:
-        cdef double* g = data(self.g)
-        if self.face.is_primal and not correcting:
-            with nogil:
-                primal_residual(self.basis, self.face.moved, g)
         self.face.correcting = correcting
         self.each_strip(aim)
         cdef const double[::1] solved = factorisation.solve(self.f, self.g)[0 if self.face.is_primal else 1]
         self.face.solved = data(solved)
-        self.face.length = STEP_SHARE / max(-self.each_strip(read_direction).least[0], STEP_SHARE)
+        cdef Tally held = self.each_strip(read_direction)
+        cdef int choice = 0
+        while choice < SUMS - 1 and held.sum[choice] > HELD_SHARE * self.closing:
+            choice += 1
+        self.face.length = LENGTHS[choice]
         return 0
+
+    cdef double measure_miss(self) noexcept:
+        """That of the primal side, which is the rows' residual and stays in g."""
+        cdef double* g = data(self.g)
+        if self.face.is_primal:
+            with nogil:
+                primal_residual(self.basis, self.face.moved, g)
+        return largest_size(g, self.basis.m)
 
     cdef bint move(self) noexcept:
         """True once the rooms have settled. On a face of few dimensions, only a few of them ever close."""
         cdef Tally sums = self.each_strip(take_step)
         self.face.mean_product, self.shrinkage = sums.sum[0] / self.count, sums.sum[1] / self.count
         cdef Tally counts = self.each_strip(reset_prices)
-        return counts.sum[1] <= min(UNSETTLED_SHARE * self.count, counts.sum[0])
+        cdef double miss = max(self.measure_miss(), -sums.least[0])
+        self.closing = counts.sum[1]
+        return self.closing <= min(UNSETTLED_SHARE * self.count, counts.sum[0]) and miss <= ALLOWED_DRIFT * self.size
 
 
 cdef inline void add_loose(FaceSteps s, FactoredBasis b, index_t k, double sign, double room) noexcept nogil:
     if b.tolerance < room < INFINITY:
-        s.face.loose[s.count] = Loose(k, sign, room, room, exp(PRICE_SPREAD * (random_share(b) - 1.5)) / room, 0, 0)
+        s.face.loose[s.count] = Loose(k, False, sign, room, room, exp(PRICE_SPREAD * (random_share(b) - 1.5)) / room, 0, 0)
         s.count += 1
 
 
@@ -142,20 +156,12 @@ cdef void list_loose_bounds(FaceSteps s, FactoredBasis b) noexcept nogil:
         s.face.start[k + 1] = s.count
     for e in range(s.count):
         logs += log(s.face.loose[e].room)
-    s.typical_room, s.shrinkage = exp(logs / max(s.count, 1)), 1
+    s.typical_room, s.shrinkage, s.closing = exp(logs / max(s.count, 1)), 1, s.count
 
 
-cdef index_t retire_values(FaceSteps s, FactoredBasis b) except -1 nogil:
-    cdef double* g = unset_floats(s.arena, b.m)
-    cdef double size = 1
+cdef index_t retire_values(FaceSteps s, FactoredBasis b) noexcept nogil:
     cdef offset_t e
-    cdef index_t i, k, retired = 0
-    for k in range(b.total):
-        size = max(size, fabs(b.value[k]))
-    primal_residual(b, s.face.moved, g)
-    for i in range(b.m):
-        if not fabs(g[i]) <= ALLOWED_DRIFT * size:
-            return 0
+    cdef index_t k, retired = 0
     for k in range(b.total):
         b.value[k] = min(max(b.value[k] + s.face.moved[k], b.lower[k]), b.upper[k])
     for e in range(s.count):
@@ -169,13 +175,10 @@ cdef index_t retire_values(FaceSteps s, FactoredBasis b) except -1 nogil:
 
 cdef index_t retire_duals(FaceSteps s, FactoredBasis b) noexcept nogil:
     """A variable whose reduced cost has gone may be basic, so it becomes FREE where it stands."""
-    cdef double size = 1
     cdef offset_t e
     cdef index_t k, retired = 0
     for k in range(b.total):
-        size = max(size, fabs(b.dual[k]))
-    for k in range(b.total):
-        if not fabs(s.face.moved[k]) <= (ALLOWED_DRIFT * size if b.status[k] == FREE else size / b.tolerance):
+        if not fabs(s.face.moved[k]) <= (ALLOWED_DRIFT if b.status[k] == FREE else 1 / b.tolerance) * s.size:
             return 0
     add_multiple(b.dual, 1, s.face.moved, b.total)
     for e in range(s.count):
