@@ -136,8 +136,10 @@ cdef class FaceSteps:
 
 
 cdef inline void add_loose(FaceSteps s, FactoredBasis b, index_t k, double sign, double room) noexcept nogil:
+    cdef double product
     if b.tolerance < room < INFINITY:
-        s.face.loose[s.count] = Loose(k, False, sign, room, room, exp(PRICE_SPREAD * (random_share(b) - 1.5)) / room, 0, 0)
+        product = exp(PRICE_SPREAD * (random_share(b) - 1.5))
+        s.face.loose[s.count] = Loose(k, False, sign, room, room, product / room, 0, 0)
         s.count += 1
 
 
