@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from karmarkar_sparse._ext.presolve.scaling import balance, has_entry_below
+from karmarkar_sparse._ext.presolve.scaling import balance, has_entry_below, largest_entries
 from karmarkar_sparse.core.arrays import Floats, Indices, Mask
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.presolve.rounded import is_rounded
@@ -25,23 +25,25 @@ def noise_entries(lp: LinearProgram) -> Mask | None:
     matrix = lp.matrix
     if not has_entry_below(matrix.value, LOUDEST_NOISE):
         return None
-    size, col = np.abs(matrix.value), matrix.entry_columns()
-    in_row = _small_in_line(size, matrix.row, np.array([lp.lower[matrix.cols :], lp.upper[matrix.cols :]]))
-    in_column = _small_in_line(size, col, lp.cost[None, :])
+    tiny = np.flatnonzero((matrix.value < LOUDEST_NOISE) & (matrix.value > -LOUDEST_NOISE))
+    size, row, col = np.abs(matrix.value[tiny]), matrix.row[tiny], matrix.entry_columns()[tiny]
+    of_rows, of_columns = largest_entries(matrix)
+    in_row = _small_in_line(size, row, of_rows, np.array([lp.lower[matrix.cols :], lp.upper[matrix.cols :]]))
+    in_column = _small_in_line(size, col, of_columns, lp.cost[None, :])
     small = (in_row[0] & (in_column[0] | in_column[1])) | (in_row[1] & in_column[0])
-    noise: Mask = small & (size < LOUDEST_NOISE) & is_rounded(matrix.value)
-    row_factor, col_factor, _ = balance(matrix.keeping(~noise))
-    noise &= size * row_factor[matrix.row] * col_factor[col] < NOISE_SHARE
+    noise = np.zeros(len(matrix.value), dtype=bool)
+    noise[tiny] = small & is_rounded(size)
+    if noise.any():
+        row_factor, col_factor, _ = balance(matrix.keeping(~noise))
+        noise[tiny] &= size * row_factor[row] * col_factor[col] < NOISE_SHARE
     return noise if noise.any() else None
 
 
-def _small_in_line(size: Floats, line: Indices, data: Floats) -> tuple[Mask, Mask]:
-    """The entries far below the largest in their row or column, and those in one that looks meant to be empty.
+def _small_in_line(size: Floats, line: Indices, largest: Floats, data: Floats) -> tuple[Mask, Mask]:
+    """Of the tiny entries, those far below the largest in their line, and those in one that looks meant to be empty.
 
     `data` are the lines' bounds or costs. A line in tiny units has tiny ones too, or many entries.
     """
-    largest = np.zeros(data.shape[1])
-    np.maximum.at(largest, line, size)
     has_tiny_data = ((data != 0) & (NOISE_SHARE * np.abs(data) < largest)).any(axis=0)
     is_hollow = (largest < LOUDEST_NOISE) & (np.bincount(line, minlength=len(largest)) <= MOST_STRAYS) & ~has_tiny_data
     return size < NOISE_SHARE * largest[line], is_hollow[line]

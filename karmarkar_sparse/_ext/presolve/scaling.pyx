@@ -9,6 +9,7 @@ from karmarkar_sparse._ext.core.arrays cimport floats_of, new_floats
 from karmarkar_sparse._ext.core.program cimport Program, program_of
 from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
+from karmarkar_sparse._ext.core.vector cimport fill, largest_size
 
 # Rounds of geometric means. A second saves one step in twenty, unless the entries are this near 1 already; more
 # save none, except where the units are far off.
@@ -35,6 +36,23 @@ def has_entry_below(values, double size):
         if fabs(value[p]) < size:
             return True
     return False
+
+
+def largest_entries(matrix):
+    """In size: that of each row, and that of each column."""
+    cdef Columns a = columns_of(matrix)
+    cdef double* in_row
+    cdef double* in_column
+    cdef index_t j
+    cdef offset_t p
+    arrays = new_floats(a.rows, &in_row), new_floats(a.cols, &in_column)
+    with nogil:
+        fill(in_row, 0, a.rows)
+        for j in range(a.cols):
+            in_column[j] = largest_size(a.value + a.start[j], a.start[j + 1] - a.start[j])
+            for p in range(a.start[j], a.start[j + 1]):
+                in_row[a.row[p]] = max(fabs(a.value[p]), in_row[a.row[p]])
+    return arrays
 
 
 def bits_in_use(values):
