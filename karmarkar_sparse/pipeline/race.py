@@ -102,7 +102,6 @@ class _SideBySide:
         if not (groundwork := draft_groundwork(form, aside)):
             return
         self._trial.allow(after_ordering(form.lp, groundwork.plan.likely_cost))
-        self._trial.run_ahead(False)
         if self._is_decided() or not lay_groundwork(form, aside):
             return
         if not self._is_decided() and (aside.team.size == 2 or groundwork.plan.cost < DEAREST_STEP):

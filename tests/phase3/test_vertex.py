@@ -99,6 +99,17 @@ def test_a_wide_face_is_crossed_in_one_joint_move_and_without_pivots(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+def test_on_a_fairly_wide_face_the_moves_join_once_they_prove_dear(seed):
+    lp, basis, purifier = wide_face(seed, m=300, n=1800)
+    purifier.move_values()
+    assert purifier.primal_moves == 1800 - 300
+    assert purifier.primal_moves / 2 < purifier.joint_moves < purifier.primal_moves
+    vertex = optimise(Simplex(Tableau(basis)))
+    assert_proven(lp, vertex)
+    assert vertex.counts.cleanup_pivots == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_sloping_edges_are_kept_out_of_a_joint_move(seed):
     lp, basis, purifier = wide_face(seed, sloping=3)
     purifier.move_values()

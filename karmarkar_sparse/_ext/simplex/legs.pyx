@@ -58,9 +58,10 @@ cdef class Legs:
         self.compiled = simplex if isinstance(simplex, Simplex) else None
 
     def allow(self, further):
-        """Only once."""
+        """Only once, so a refusal is final from now on."""
         self.further = limits_of(further)
         atomic_store(&self.has_further, True)
+        self.run_ahead(False)
 
     def run_ahead(self, bint is_open):
         """While this is set, a refusal does not stop the pivots: a further allowance may yet overturn it."""
