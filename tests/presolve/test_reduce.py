@@ -7,6 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import karmarkar_sparse as ks
+from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.core.lp import Solution
 from karmarkar_sparse.presolve.reduce import Finding, presolve
@@ -94,3 +95,18 @@ def test_a_problem_without_entries_vanishes(rows, cols):
     lp = program(np.zeros((rows, cols)), np.ones(cols), -np.ones(rows + cols), np.ones(rows + cols))
     assert presolve(lp, Watch()).lp.offset == -cols
     assert check_round_trip(lp) == "optimal"
+
+
+@pytest.mark.parametrize("shape", [(40, 30_000), (30_000, 40), (9_000, 9_001)])
+def test_a_team_leaves_the_same_program_as_one_thread(shape):
+    rng = np.random.default_rng(0)
+    rows, cols = shape
+    entries = sp.coo_array((rng.normal(size=50_000), rng.integers(0, shape, (50_000, 2)).T), shape=shape)
+    lp = to_linear_program(ks.Problem(rng.normal(size=cols), entries, -1, rng.integers(1, 4, rows), -1, 1))
+    with Team(3) as team:
+        shared, alone = presolve(lp, Watch(), team).lp, presolve(lp, Watch()).lp
+    assert 0 < len(alone.lower) < len(lp.lower)
+    for ours, theirs in zip(
+        *((*each.matrix, each.cost, each.lower, each.upper) for each in (shared, alone)), strict=True
+    ):
+        np.testing.assert_array_equal(ours, theirs)

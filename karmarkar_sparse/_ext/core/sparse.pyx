@@ -3,7 +3,11 @@
 from libc.string cimport memset
 
 from karmarkar_sparse._ext.core.arrays cimport floats_of, indices_of, new_floats, new_indices, new_offsets, offsets_of
+from karmarkar_sparse._ext.core.prefetch cimport prefetch_to_write
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
+
+cdef enum:
+    ENTRIES_AHEAD = 12  # the places that entries are scattered to are in no cache, so they are asked for early
 
 
 cdef Columns columns_of(matrix) except *:
@@ -30,6 +34,9 @@ def transpose(matrix):
             cursor[i], total = total, total + cursor[i]
         for j in range(a.cols):
             for p in range(a.start[j], a.start[j + 1]):
+                q = cursor[a.row[min(p + ENTRIES_AHEAD, nonzeros - 1)]]
+                prefetch_to_write(col + q)
+                prefetch_to_write(row_value + q)
                 q = cursor[a.row[p]]
                 cursor[a.row[p]] = q + 1
                 col[q] = j

@@ -2,9 +2,10 @@
 # substituted out together with one row. That row is an equality, or the only row that keeps the column from moving
 # the way its cost prefers, and so tight at an optimum. `undo_substitution` is the undo.
 #
-# Needs the host's imports; trail.pxi; rounding.pxi; working_lp.pxi; `can_imply`, `implied_by_row`, `is_implied` of
-# implied_rows.pxi; `sole_blocker` of dual_fixing.pxi; `can_move`, `can_substitute`, `is_stable`, `substitute` of
-# substitution.pxi; `find_tight_row`, `substitute_in_tight_row` of tight_rows.pxi; the host's `drain_queue`.
+# Needs the host's imports; trail.pxi; rounding.pxi; working_lp.pxi; `counted_width`, `slacks_of`, `implied_by_row`,
+# `is_implied` of implied_rows.pxi; `sole_blocker` of dual_fixing.pxi; `can_move`, `can_substitute`, `is_stable`,
+# `substitute` of substitution.pxi; `find_tight_row`, `substitute_in_tight_row` of tight_rows.pxi; the host's
+# `drain_queue`.
 
 cdef enum:
     # Nonzeros that one substitution may add, net of those that it removes. More makes dearer factors.
@@ -20,19 +21,21 @@ ctypedef struct PivotRow:
     code_t side
 
 
-cdef int substitute_free_columns(WorkingLp w, index_t* following) except -1 nogil:
+cdef int substitute_free_columns(WorkingLp w, double* slacks) except -1 nogil:
+    """The scratch holds two slacks for each row, and then a link for each column."""
+    cdef index_t* following = <index_t*>(slacks + 2 * <offset_t>(w.count - w.cols))
     cdef index_t first[PRIORITIES]
     cdef index_t j, p, priority
     cdef PivotRow choice
     cdef code_t side
-    spread_changes(w)
+    survey_rows(w, slacks)
     for priority in range(PRIORITIES):
         first[priority] = -1
     for p in range(w.col_count - 1, -1, -1):
         j = w.listed_cols[p]
         if w.variables[j].changed and not w.variables[j].removed and not should_halt(w):
             w.variables[j].changed = False
-            if choose_pivot_row(w, j, &choice):
+            if may_be_free(w, &w.variables[j], slacks) and choose_pivot_row(w, j, &choice):
                 priority = min(choice.updates, PRIORITIES - 1)
             elif find_tight_row(w, j, &side) >= 0:
                 priority = PRIORITIES - 1
@@ -48,16 +51,35 @@ cdef int substitute_free_columns(WorkingLp w, index_t* following) except -1 nogi
     return 0
 
 
-cdef void spread_changes(WorkingLp w) noexcept nogil:
-    """A changed row may imply new bounds for any of its columns."""
+cdef void survey_rows(WorkingLp w, double* slacks) noexcept nogil:
+    """Note their slacks. A changed row may imply new bounds for any of its columns."""
     cdef Variable* row
+    cdef Interval slack
     cdef index_t i, p
     for i in w.listed_rows[:w.row_count]:
-        row = &w.variables[i]
-        if row.changed and not row.removed and can_imply(w, i):
+        row, slack = &w.variables[i], slacks_of(w, i)
+        slacks[2 * <offset_t>(i - w.cols)], slacks[2 * <offset_t>(i - w.cols) + 1] = slack.lower, slack.upper
+        if row.changed and not row.removed and min(slack.lower, slack.upper) < INFINITY:
             row.changed = False
             for p in range(row.length):
                 w.variables[row.entries[p].other].changed = True
+
+
+cdef inline bint may_be_free(WorkingLp w, const Variable* column, const double* slacks) noexcept nogil:
+    """A quick test that most columns fail. It reads no row, and lets pass what is within rounding of being free."""
+    cdef bint has_lower = column.bounds.lower > -INFINITY, has_upper = column.bounds.upper < INFINITY
+    cdef double width = counted_width(column), value, reach
+    cdef const double* slack
+    cdef index_t p
+    if column.length > LONGEST_MOVED_COLUMN:
+        return False
+    width += 2 * bound_tie(w) + 4 * TERM_ROUNDING * (fabs(column.counted.lower) + fabs(column.counted.upper))
+    for p in range(column.length):
+        value, slack = column.entries[p].value, slacks + 2 * <offset_t>(column.entries[p].other - w.cols)
+        reach = fabs(value) * width
+        has_lower &= not slack[value < 0] < reach
+        has_upper &= not slack[value > 0] < reach
+    return not (has_lower or has_upper)
 
 
 cdef int substitute_if_free(WorkingLp w, index_t j) except -1 nogil:

@@ -8,6 +8,8 @@
 
 cdef int drop_implied_rows(WorkingLp w, Implied* implied) except -1 nogil:
     cdef index_t k
+    cdef double width, widest = 0
+    cdef bint has_news = False
     for k in w.listed_rows[:w.row_count]:
         if is_inequality(&w.variables[k]):
             break
@@ -15,10 +17,12 @@ cdef int drop_implied_rows(WorkingLp w, Implied* implied) except -1 nogil:
         return 0
     for k in w.listed_cols[:w.col_count]:
         start_from(&implied[k], w.variables[k].bounds)
+        width = counted_width(&w.variables[k])
+        widest = max(width if width < INFINITY else 0, widest)
     for k in w.listed_rows[:w.row_count]:
-        if not w.variables[k].removed and can_imply(w, k) and not should_halt(w):
-            imply_bounds(w, k, implied)
-    for k in w.listed_rows[:w.row_count]:
+        if not w.variables[k].removed and not should_halt(w):
+            has_news |= imply_bounds(w, k, widest, implied)
+    for k in w.listed_rows[:w.row_count if has_news else 0]:
         if is_inequality(&w.variables[k]) and not should_halt(w):
             if holds_by_implication(w, k, AT_LOWER, implied) and holds_by_implication(w, k, AT_UPPER, implied):
                 remove_row(w, k)
@@ -29,10 +33,21 @@ cdef inline bint is_inequality(const Variable* row) noexcept nogil:
     return not (row.removed or is_fixed(row))
 
 
-cdef inline bint can_imply(WorkingLp w, index_t i) noexcept nogil:
-    """Two unbounded terms can make up for one another."""
-    return ((w.variables[i].bounds.lower > -INFINITY and activity_of(w, i).most.infinite <= 1)
-            or (w.variables[i].bounds.upper < INFINITY and activity_of(w, i).least.infinite <= 1))
+cdef inline double counted_width(const Variable* column) noexcept nogil:
+    return column.counted.upper - column.counted.lower
+
+
+cdef inline double slack_from(const Extreme* extreme, double bound, double sign) noexcept nogil:
+    if fabs(bound) == INFINITY or extreme.infinite > 1:  # two unbounded terms can make up for one another
+        return INFINITY
+    return DBL_MAX if extreme.infinite else sign * excess_over(extreme, bound, 0)
+
+
+cdef inline Interval slacks_of(WorkingLp w, index_t i) noexcept nogil:
+    """How far row i lets a term fall from its most, and rise from its least. It bounds only terms that range wider."""
+    cdef const Activity* activity = activity_of(w, i)
+    cdef Interval bounds = w.variables[i].bounds
+    return Interval(slack_from(&activity.most, bounds.lower, 1), slack_from(&activity.least, bounds.upper, -1))
 
 
 cdef inline Interval implied_by_row(WorkingLp w, index_t i, const Variable* column, double value) noexcept nogil:
@@ -50,19 +65,26 @@ cdef inline bint is_implied(WorkingLp w, index_t j, code_t side, Nonzero entry, 
     return gap <= given.error + own.error + TERM_ROUNDING * (fabs(given.value) + fabs(own.value))
 
 
-cdef void imply_bounds(WorkingLp w, index_t i, Implied* implied) noexcept nogil:
+cdef inline bint imply_bounds(WorkingLp w, index_t i, double widest, Implied* implied) noexcept nogil:
+    """False if it improves none. No column's range is finite and beyond `widest`."""
     cdef const Variable* row = &w.variables[i]
-    cdef Interval bounds
+    cdef const Activity* activity = activity_of(w, i)
+    cdef Interval bounds = slacks_of(w, i)
+    cdef double slack = min(bounds.lower, bounds.upper)
     cdef index_t p, j
+    cdef bint improves = False
+    if slack >= (INFINITY if activity.least.infinite or activity.most.infinite else row.largest * widest):
+        return False
     for p in range(row.length):
-        if is_noise(w, row, row.entries[p]):
-            continue
         j = row.entries[p].other
+        if fabs(row.entries[p].value) * counted_width(&w.variables[j]) <= slack or is_noise(w, row, row.entries[p]):
+            continue
         bounds = implied_by_row(w, i, &w.variables[j], row.entries[p].value)
         if bounds.lower > implied[j].bounds.lower:
-            implied[j].bounds.lower, implied[j].lower_source = bounds.lower, i
+            implied[j].bounds.lower, implied[j].lower_source, improves = bounds.lower, i, True
         if bounds.upper < implied[j].bounds.upper:
-            implied[j].bounds.upper, implied[j].upper_source = bounds.upper, i
+            implied[j].bounds.upper, implied[j].upper_source, improves = bounds.upper, i, True
+    return improves
 
 
 cdef bint holds_by_implication(WorkingLp w, index_t i, code_t side, const Implied* implied) noexcept nogil:

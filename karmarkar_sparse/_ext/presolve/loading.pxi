@@ -5,6 +5,22 @@
 # The typical bound is the median. The typical cost is a low one, since most columns with a cost may be penalised.
 cdef double BOUND_QUANTILE = 0.5, COST_QUANTILE = 0.1
 
+cdef enum:
+    SHARED_LOADING = 40000  # with fewer entries, loading is over before a second thread has started
+    ENTRIES_AHEAD = 12  # as in `transpose`
+
+# Where the next entry of a row goes.
+ctypedef struct RowCursor:
+    Nonzero* entries
+    index_t place
+
+# The columns are loaded in parts, each with cursors of its own. The order of the entries does not depend on them.
+ctypedef struct Loading:
+    void* w
+    const Program* lp
+    RowCursor* cursors
+    int parts
+
 
 cdef WorkingLp empty_lp(index_t rows, index_t cols, offset_t nonzeros, Team team):
     """Its variables still need their capacities, and then `share_out_entries`."""
@@ -37,45 +53,122 @@ cdef int share_out_entries(WorkingLp w, offset_t nonzeros) except -1 nogil:
     return 0
 
 
-cdef WorkingLp load_lp(const Program* lp, Team team):
+cdef WorkingLp load_lp(const Program* lp, Team team, RowCursor* cursors):
+    """There must be room for two cursors for each row."""
     cdef Columns a = lp.matrix
-    cdef index_t cols = a.cols, k
-    cdef offset_t count = lp.variables, nonzeros = a.start[cols], p
-    cdef WorkingLp w = empty_lp(a.rows, cols, nonzeros, team)
-    w.search_budget = SEARCH_SWEEPS * (nonzeros + count)
+    cdef offset_t nonzeros = a.start[a.cols]
+    cdef WorkingLp w = empty_lp(a.rows, a.cols, nonzeros, team)
+    cdef Loading job = Loading(<void*>w, lp, cursors, 1)
+    w.search_budget = SEARCH_SWEEPS * (nonzeros + lp.variables)
+    if team is not None and team.size > 1 and nonzeros >= SHARED_LOADING:
+        job.parts = 2
     with nogil:
         # Large bounds are no reason for leniency: they may all be dates, or stand for infinity.
-        w.bound_unit = min(1.0, typical_size(lp.lower, lp.upper, count, BOUND_QUANTILE))
-        w.cost_unit = typical_size(lp.cost, NULL, cols, COST_QUANTILE)
-        for k in range(count):
-            if k < cols:
-                w.variables[k].capacity, w.variables[k].cost = a.start[k + 1] - a.start[k], lp.cost[k]
-            w.variables[k].bounds = w.variables[k].counted = Interval(lp.lower[k], lp.upper[k])
-        for p in range(nonzeros):
-            w.variables[cols + a.row[p]].capacity += 1
-        share_out_entries(w, nonzeros)
-        for k in range(cols):
-            load_column(w, k, a.row + a.start[k], a.value + a.start[k])
+        w.bound_unit = min(1.0, typical_size(lp.lower, lp.upper, lp.variables, BOUND_QUANTILE))
+        w.cost_unit = typical_size(lp.cost, NULL, a.cols, COST_QUANTILE)
+        load_in_parts(count_entries, &job, team)
+        place_rows(w, &job)
+        load_in_parts(load_columns, &job, team)
+        load_in_parts(load_rows, &job, team)
     return w
 
 
-cdef inline void load_column(WorkingLp w, index_t j, const index_t* rows, const double* values) noexcept nogil:
-    cdef Variable* row_variables = w.variables + w.cols
-    cdef Activity* activities = w.activities
-    cdef Nonzero* entries = w.variables[j].entries
-    cdef Interval bounds = w.variables[j].bounds
-    cdef index_t cols = w.cols, length = w.variables[j].capacity, p, q, i
-    cdef double value, largest = 0
-    w.variables[j].length = length
+cdef void load_in_parts(task_t task, Loading* job, Team team) noexcept nogil:
+    if job.parts == 1:
+        task(job, 0, 1)
+    else:
+        team.run(task, job)
+
+
+cdef inline index_t first_column(const Loading* job, int part) noexcept nogil:
+    return <offset_t>job.lp.matrix.cols * part // job.parts
+
+
+cdef void count_entries(void* argument, int worker, int workers) noexcept nogil:
+    cdef const Loading* job = <Loading*>argument
+    cdef Columns a = job.lp.matrix
+    cdef RowCursor* cursors
+    cdef index_t i
+    cdef int part
+    for part in range(job.parts):
+        if part % workers == worker:
+            cursors = job.cursors + part * <offset_t>a.rows
+            memset(cursors, 0, a.rows * sizeof(RowCursor))
+            for i in a.row[a.start[first_column(job, part)]:a.start[first_column(job, part + 1)]]:
+                cursors[i].place += 1
+
+
+cdef void place_rows(WorkingLp w, const Loading* job) noexcept nogil:
+    """Their entries follow those of the columns. The counts become places."""
+    cdef index_t rows = w.row_count, i, length
+    cdef RowCursor* cursor
+    cdef Nonzero* entries = w.spare + job.lp.matrix.start[w.cols]
+    cdef int part
+    for i in range(rows):
+        length = 0
+        for part in range(job.parts):
+            cursor = job.cursors + part * <offset_t>rows + i
+            cursor[0], length = RowCursor(entries, length), length + cursor.place
+        entries += length
+
+
+cdef inline Variable* open_variable(WorkingLp w, const Program* lp, index_t k, Nonzero* entries,
+                                    index_t length) noexcept nogil:
+    cdef Variable* variable = &w.variables[k]
+    variable.entries, variable.length, variable.capacity = entries, length, length
+    variable.bounds = variable.counted = Interval(lp.lower[k], lp.upper[k])
+    return variable
+
+
+cdef void load_columns(void* argument, int worker, int workers) noexcept nogil:
+    cdef const Loading* job = <Loading*>argument
+    cdef int part
+    for part in range(job.parts):
+        if part % workers == worker:
+            load_some_columns(<WorkingLp>job.w, job.lp, first_column(job, part), first_column(job, part + 1),
+                              job.cursors + part * <offset_t>job.lp.matrix.rows)
+
+
+cdef void load_some_columns(WorkingLp w, const Program* lp, index_t first, index_t end,
+                            RowCursor* cursors) noexcept nogil:
+    cdef Columns a = lp.matrix
+    cdef Nonzero* entries = w.spare
+    cdef RowCursor* cursor
+    cdef Variable* column
+    cdef offset_t p, start, last = a.start[end] - 1
+    cdef index_t j
+    cdef double largest
+    for j in range(first, end):
+        start, largest = a.start[j], 0
+        for p in range(start, a.start[j + 1]):
+            cursor = cursors + a.row[min(p + ENTRIES_AHEAD, last)]
+            prefetch_to_write(cursor.entries + cursor.place)
+            cursor = cursors + a.row[p]
+            cursor.entries[cursor.place] = Nonzero(a.value[p], j, <index_t>(p - start))
+            entries[p] = Nonzero(a.value[p], a.cols + a.row[p], cursor.place)
+            cursor.place += 1
+            largest = max(fabs(a.value[p]), largest)
+        column = open_variable(w, lp, j, entries + start, <index_t>(a.start[j + 1] - start))
+        column.cost, column.largest = lp.cost[j], largest
+
+
+cdef void load_rows(void* argument, int worker, int workers) noexcept nogil:
+    cdef const Loading* job = <Loading*>argument
+    cdef offset_t rows = job.lp.matrix.rows, i
+    cdef const RowCursor* ends = job.cursors + (job.parts - 1) * rows
+    for i in range(rows * worker // workers, rows * (worker + 1) // workers):
+        load_row(<WorkingLp>job.w, job.lp, <index_t>i, ends[i].entries, ends[i].place)
+
+
+cdef inline void load_row(WorkingLp w, const Program* lp, index_t i, Nonzero* entries, index_t length) noexcept nogil:
+    cdef Activity activity = w.activities[i]
+    cdef double largest = 0
+    cdef index_t p, j
     for p in range(length):
-        i, value = rows[p], values[p]
-        q = row_variables[i].length
-        row_variables[i].length = q + 1
-        row_variables[i].entries[q] = Nonzero(value, j, p)
-        entries[p] = Nonzero(value, cols + i, q)
-        row_variables[i].largest, largest = max(row_variables[i].largest, fabs(value)), max(largest, fabs(value))
-        count_entry(&activities[i], value, bounds, 1)
-    w.variables[j].largest = largest
+        j, largest = entries[p].other, max(fabs(entries[p].value), largest)
+        count_entry(&activity, entries[p].value, Interval(lp.lower[j], lp.upper[j]), 1)
+    w.activities[i] = activity
+    open_variable(w, lp, w.cols + i, entries, length).largest = largest
 
 
 cdef offset_t number_survivors(WorkingLp w, index_t* kept) noexcept nogil:

@@ -4,6 +4,7 @@ The cheap rules run from a queue until it is empty. The others sweep the problem
 """
 
 cimport cython
+from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, fabs, ldexp
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
@@ -13,10 +14,10 @@ from karmarkar_sparse._ext.core.arrays cimport (
     codes_of, copy_of_floats, floats_of, new_codes, new_floats, new_indices, new_offsets)
 from karmarkar_sparse._ext.core.faults cimport fault_in
 from karmarkar_sparse._ext.core.invariants cimport ASSERTING, ensure
-from karmarkar_sparse._ext.core.prefetch cimport prefetch
+from karmarkar_sparse._ext.core.prefetch cimport prefetch, prefetch_to_write
 from karmarkar_sparse._ext.core.program cimport Program, program_of
 from karmarkar_sparse._ext.core.sparse cimport Columns
-from karmarkar_sparse._ext.core.team cimport Team
+from karmarkar_sparse._ext.core.team cimport Team, task_t
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, code_t, index_t, offset_t
 from karmarkar_sparse._ext.core.watch cimport Watch
 
@@ -87,7 +88,7 @@ cdef int run_round(WorkingLp w, void* scratch) except -1 nogil:
     drain_queue(w)
     drop_implied_rows(w, <Implied*>scratch)
     drain_queue(w)
-    substitute_free_columns(w, <index_t*>scratch)
+    substitute_free_columns(w, <double*>scratch)
     absorb_slacks(w, <code_t*>scratch)
     drain_queue(w)
     reduce_parallels(w, w.listed_rows, w.row_count, <KeyedVariable*>scratch)
@@ -136,8 +137,10 @@ cdef class Reduction:
 
     def __init__(self, lp, Watch watch not None, Team team=None):
         cdef Program program = program_of(lp)
-        cdef WorkingLp w = load_lp(&program, team)
-        cdef void* scratch = w.arena.take_unset(max(2 * <offset_t>program.matrix.rows, w.cols) + 1, sizeof(Implied))
+        cdef Arena arena = Arena.__new__(Arena)
+        cdef Columns a = program.matrix
+        cdef void* scratch = arena.take_unset(max(2 * <offset_t>a.rows, a.cols) + 1, sizeof(Implied))
+        cdef WorkingLp w = load_lp(&program, team, <RowCursor*>scratch)
         cdef index_t k
         w.watch = watch
         with nogil:
