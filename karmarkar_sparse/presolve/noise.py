@@ -26,7 +26,8 @@ def noise_entries(lp: LinearProgram) -> Mask | None:
     if not has_entry_below(matrix.value, LOUDEST_NOISE):
         return None
     tiny = np.flatnonzero((matrix.value < LOUDEST_NOISE) & (matrix.value > -LOUDEST_NOISE))
-    size, row, col = np.abs(matrix.value[tiny]), matrix.row[tiny], matrix.entry_columns()[tiny]
+    size, row = np.abs(matrix.value[tiny]), matrix.row[tiny]
+    col = (np.searchsorted(matrix.start, tiny, side="right") - 1).astype(np.int32)
     of_rows, of_columns = largest_entries(matrix)
     in_row = _small_in_line(size, row, of_rows, np.array([lp.lower[matrix.cols :], lp.upper[matrix.cols :]]))
     in_column = _small_in_line(size, col, of_columns, lp.cost[None, :])

@@ -10,7 +10,7 @@ from karmarkar_sparse._ext.core.lines import Lines
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.linalg.cholesky import backends
-from karmarkar_sparse.linalg.newton import guide, layouts, plan
+from karmarkar_sparse.linalg.newton import guide, layouts, plan, reduction
 from tests.linalg.matrices import as_matrix, scattered
 from tests.linalg.test_newton import SHAPES, solve_once
 
@@ -98,14 +98,14 @@ def test_auto_changes_over_to_the_factor_when_iterating_stops_paying(kind, metho
     assert solve(kind(600), method=method, threads=3).history[-1].gap == result.history[-1].gap
 
 
-@pytest.mark.parametrize("module", [backends, layouts], ids=["factor", "matrix"])
+@pytest.mark.parametrize("module", [backends, reduction], ids=["factor", "matrix"])
 def test_auto_iterates_when_memory_is_short_and_a_named_factor_raises(module, monkeypatch):
     def require_memory(needed, nonzeros):
         if nonzeros > 20_000:
             raise MemoryError("no room")
 
     cost, A, lower, upper, cap = flow(800)
-    if module is layouts:  # columns that make the matrix itself outgrow its first room
+    if module is reduction:  # columns that make the matrix itself outgrow its first room
         A, cost = sp.hstack([A, scattered(800, 300, 28, 0)]), np.r_[cost, np.full(300, 1e4)]
         monkeypatch.setattr(layouts, "KEEPING_HANDICAP", 1e9)
     data = cost, A, lower, upper, cap

@@ -10,6 +10,7 @@ from karmarkar_sparse._ext.core.lines import Lines
 from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.newton import forming
+from karmarkar_sparse._ext.linalg.newton.sampling import sampled_entries
 from karmarkar_sparse.linalg.newton.layouts import primal_layouts
 from karmarkar_sparse.linalg.newton.plan import SAFE_REGULARISATION, plan_systems
 from tests.linalg.matrices import as_matrix
@@ -108,9 +109,29 @@ def test_the_pattern_of_long_columns_is_that_of_the_product():
     A = sp.csc_array(runs | (rng.random((900, 700)) < 0.1 * (rows % 30 == 29)), dtype=float)
     matrix = as_matrix(with_slacks(A))
     pattern = primal_layouts(Lines(matrix), Lines(matrix.transposed()))[0].new_pattern()
-    assert pattern.find(Watch(), np.inf, lambda *sizes: None)
+    assert pattern.find(Watch(), lambda *sizes: None)
     found = sp.csc_array((np.ones(len(pattern.row)), pattern.row, pattern.start)).toarray()
     assert np.array_equal(found, np.tril((A @ A.T).toarray() + np.eye(900) > 0))
+
+
+SAMPLED_SHAPES = {
+    "banded": lambda rng: banded(4000, 9000, rng),
+    "overlapping columns": lambda rng: data_block(1500, 900, 0.03, rng),
+    "a few long rows": lambda rng: sp.vstack([data_block(5, 9000, 0.5, rng), banded(3000, 9000, rng)]),
+    "kept columns": lambda rng: sp.hstack([banded(2000, 3000, rng), data_block(2000, 3, 0.5, rng)]),
+    "a dense block": lambda rng: sp.block_diag([data_block(600, 700, 1, rng), banded(900, 2000, rng)]),
+}
+
+
+@pytest.mark.parametrize("shape", SAMPLED_SHAPES)
+def test_a_sample_of_rows_tells_the_size_of_each_layout(shape):
+    A = with_slacks(SAMPLED_SHAPES[shape](np.random.default_rng(0)))
+    matrix = as_matrix(A)
+    for layout in primal_layouts(Lines(matrix), Lines(matrix.transposed())):
+        eliminated = abs(A[:, np.setdiff1d(np.arange(A.shape[1]), layout.kept)])
+        exact = sp.tril(eliminated @ eliminated.T).nnz + A[:, layout.kept].nnz + len(layout.kept)
+        estimate = sampled_entries(layout.columns, layout.rows, layout.longest, layout.dense, Watch())
+        assert estimate == pytest.approx(exact, rel=0.1)
 
 
 FORMED_SHAPES = {

@@ -13,10 +13,10 @@ from karmarkar_sparse._ext.core.lines import Lines
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.newton.costs import guessed_cost, thresholds
 from karmarkar_sparse._ext.linalg.newton.dense_blocks import DenseBlocks
+from karmarkar_sparse._ext.linalg.newton.sampling import sampled_entries
 from karmarkar_sparse._ext.linalg.newton.schur import SchurPattern
 from karmarkar_sparse.core.arrays import Indices, Mask
 from karmarkar_sparse.core.lp import Matrix
-from karmarkar_sparse.core.memory import require_memory
 
 # Keeping columns and dualising both cost some accuracy, so they have to be clearly cheaper.
 KEEPING_HANDICAP = 1.3
@@ -68,30 +68,20 @@ class Layout(NamedTuple):
         return self.guess(min(self.products, (self.rows.matrix.cols + len(self.kept)) ** 2 / 2))
 
 
-def promising_patterns(layouts: list[Layout], watch: Watch) -> list[tuple[Layout, SchurPattern]]:
-    """The best guess first. Empty if the watch stopped. Raises MemoryError if not even one matrix fits."""
+def promising_layouts(layouts: list[Layout], watch: Watch) -> list[tuple[Layout, float]]:
+    """With about how many entries each matrix has. The best guess comes first."""
     if len(layouts) == 1:
-        pattern = layouts[0].new_pattern()
-        return [(layouts[0], pattern)] if pattern.find(watch, math.inf, require_memory) else []
-    found: list[tuple[float, Layout, SchurPattern]] = []
+        return [(layouts[0], math.inf)]
+    found: list[tuple[float, Layout, float]] = []
     limit = math.inf
     for layout in sorted(layouts, key=Layout.first_guess):
-        most_entries = (limit - layout.guess(0)) / (layout.handicap() * guessed_cost(0, 1, 0))
-        if watch.should_stop():
-            return []
-        if layout.longest**2 / 2 > most_entries:
-            continue
-        pattern = layout.new_pattern()
-        try:
-            if pattern.find(watch, most_entries, require_memory):
-                guess = layout.guess(len(pattern.row))
-                found.append((guess, layout, pattern))
-                limit = min(limit, guess * (DOUBT if guess > DOUBTED_COST else 1))
-        except MemoryError:
-            if not found:
-                raise
+        if layout.guess(layout.longest**2 / 2) <= limit:
+            entries = sampled_entries(layout.columns, layout.rows, layout.longest, layout.dense, watch)
+            guess = layout.guess(entries)
+            found.append((guess, layout, entries))
+            limit = min(limit, guess * (DOUBT if guess > DOUBTED_COST else 1))
     found.sort(key=lambda entry: entry[0])
-    return [(layout, pattern) for guess, layout, pattern in found if guess <= limit]
+    return [(layout, entries) for guess, layout, entries in found if guess <= limit]
 
 
 def primal_layouts(columns: Lines, rows: Lines) -> list[Layout]:

@@ -1,5 +1,6 @@
 """A layout of the Newton system with its order of elimination, and the search for the cheapest."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,9 @@ from karmarkar_sparse._ext.linalg.newton.costs import iteration_cost
 from karmarkar_sparse._ext.linalg.newton.forming import new_former
 from karmarkar_sparse._ext.linalg.newton.schur import SchurPattern
 from karmarkar_sparse._ext.linalg.newton.system import ReducedSystem
+from karmarkar_sparse.core.memory import require_memory
 from karmarkar_sparse.linalg.cholesky.backends import new_factor
-from karmarkar_sparse.linalg.newton.layouts import Layout, promising_patterns
+from karmarkar_sparse.linalg.newton.layouts import Layout, promising_layouts
 from karmarkar_sparse.linalg.ordering.analysis import Analysis, analyse
 from karmarkar_sparse.linalg.ordering.dissection import worth_dissecting
 
@@ -63,17 +65,24 @@ class OrderedLayout:
 
 
 def best_reduction(layouts: list[Layout], watch: Watch, team: Team) -> OrderedLayout | None:
-    """In the greedy order. None if the watch stopped."""
-    best = None
-    for layout, pattern in promising_patterns(layouts, watch):
-        if best is not None and not _may_beat(best, layout, pattern):
-            continue
-        if (analysis := analyse(pattern.start, pattern.row, watch, team, dissect=False)) is None:
-            return None
-        rival = OrderedLayout(layout, pattern, analysis)
-        if best is None or rival.cost < _share_to_beat(layout, best) * best.cost:
-            best = rival
+    """In the greedy order. None if the watch stopped. Raises MemoryError if the likeliest matrix does not fit."""
+    (first, _), *rivals = promising_layouts(layouts, watch)
+    best = _ordered(first, watch, team)
+    for layout, entries in rivals:
+        if best is not None and _may_beat(best, layout, entries):
+            with suppress(MemoryError):
+                rival = _ordered(layout, watch, team)
+                if rival is None or rival.cost < _share_to_beat(layout, best) * best.cost:
+                    best = rival
     return best
+
+
+def _ordered(layout: Layout, watch: Watch, team: Team) -> OrderedLayout | None:
+    pattern = layout.new_pattern()
+    if not pattern.find(watch, require_memory):
+        return None
+    analysis = analyse(pattern.start, pattern.row, watch, team, dissect=False)
+    return None if analysis is None else OrderedLayout(layout, pattern, analysis)
 
 
 def _share_to_beat(layout: Layout, best: OrderedLayout) -> float:
@@ -81,9 +90,9 @@ def _share_to_beat(layout: Layout, best: OrderedLayout) -> float:
     return best.layout.handicap(best.will_be_dissected) / layout.handicap(best.will_be_dissected)
 
 
-def _may_beat(best: OrderedLayout, layout: Layout, pattern: SchurPattern) -> bool:
+def _may_beat(best: OrderedLayout, layout: Layout, entries: float) -> bool:
     """Whether a rival repays its ordering, if its factor is to its matrix as the best one's is."""
-    entries, share = len(pattern.row), _share_to_beat(layout, best)
+    share = _share_to_beat(layout, best)
     factor_cost = (best.cost - best.layout.products) * entries / len(best.pattern.row)
     if layout.dualised != best.layout.dualised:
         # Augmented systems are much the same matrix on either side.

@@ -47,8 +47,8 @@ cdef class SchurPattern:
             k = find_depths(self, seen, shares)
         self.shares = shares[:k]
 
-    def find(self, Watch watch, double most_entries, require_memory):
-        """Fill in `start` and `row`. False if there are too many entries, or the watch stopped."""
+    def find(self, Watch watch, require_memory):
+        """Fill in `start` and `row`. False if the watch stopped."""
         cdef index_t done = 0, k
         cdef offset_t room = <offset_t>min(self.products, 4.0 * self.depth.shape[0]) + 2 * <offset_t>self.size + 1
         self.start, self.row = np.zeros(self.size + 1, np.int64), np.empty(room, np.int32)
@@ -58,7 +58,7 @@ cdef class SchurPattern:
         while True:
             with nogil:
                 done = find_rows(self, done, start, row, mark, &flags[0], watch)
-            if watch.stopped() or start[done] > most_entries:
+            if watch.stopped():
                 return False
             if done == self.rows.count:
                 break
