@@ -13,7 +13,7 @@ import numpy as np
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.presolve.rounded import is_rounded
-from karmarkar_sparse.proof.exact_basis import rounded_rows
+from karmarkar_sparse.proof.doubts import rounded_rows
 from karmarkar_sparse.proof.examiner import Examiner
 from karmarkar_sparse.proof.rays import Certificate
 

@@ -17,7 +17,8 @@ from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.proof.accurate import Budget
 from karmarkar_sparse.proof.claim import claim_of_vertex
-from karmarkar_sparse.proof.exact_basis import Doubts, ExactBasis, dust
+from karmarkar_sparse.proof.doubts import Doubts, dust
+from karmarkar_sparse.proof.exact_basis import ExactBasis
 from karmarkar_sparse.proof.exact_pivots import ExactSimplex
 from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, optimise, start_from
 from karmarkar_sparse.status import Status

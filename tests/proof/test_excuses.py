@@ -10,7 +10,8 @@ from karmarkar_sparse.presolve.rounded import decimal_rounding
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from karmarkar_sparse.proof.accurate import Budget
-from karmarkar_sparse.proof.exact_basis import AT_LOWER, BASIC, Doubts, ExactBasis
+from karmarkar_sparse.proof.doubts import Doubts
+from karmarkar_sparse.proof.exact_basis import AT_LOWER, BASIC, ExactBasis
 from karmarkar_sparse.proof.refinement import _magnified
 
 MISS = 1e-10
@@ -45,3 +46,44 @@ def test_a_correction_gets_room_only_where_the_rounding_of_the_data_is_seen(rate
     basis = ExactBasis(Doubts(lp, Scaled(lp), 1e-8), statuses, Budget(1e9, Watch()))
     assert np.flatnonzero(basis.really_broken).tolist() == [1]
     assert (_magnified(basis, basis.really_broken, basis.really_wrong).lower[2] < 0) == has_room
+
+
+def really_wrong_rows(count, weight, reduced_cost):
+    """The dual of `really_broken_columns`: each row's dual is just below zero, and a last column sums them."""
+    rates = np.round(np.random.default_rng(0).uniform(1, 9, 2 * count), 9)
+    rates = rates[decimal_rounding(rates) > 0][:count]
+    A = sp.block_array([[sp.eye_array(count), None, np.full((count, 1), weight)], [[rates], [[1]], None]])
+    cost = np.r_[rates - MISS, 1, reduced_cost]
+    lp = to_linear_program(ks.Problem(cost, A, np.r_[np.ones(count), 1000], np.inf))
+    statuses = np.repeat([BASIC, AT_LOWER], [count + 1, count + 2])
+    basis = ExactBasis(Doubts(lp, Scaled(lp), 1e-8), statuses, Budget(1e9, Watch()))
+    assert basis.wrong[count + 2 : -1].all() and not basis.wrong[: count + 2].any()
+    return np.count_nonzero(basis.really_wrong)
+
+
+@pytest.mark.parametrize(("weight", "reduced_cost", "unexcused"), [(50, -4e-7, 100), (50, 0, 0), (5, -4e-8, 0)])
+def test_rows_are_not_excused_if_zero_duals_would_give_a_column_the_wrong_sign(weight, reduced_cost, unexcused):
+    assert really_wrong_rows(100, weight, reduced_cost) == unexcused
+
+
+def goals(seed, shortfall):
+    """Least misses of degenerate equalities in decimal units. All can be met, but for a last row by `shortfall`."""
+    rng, rows, cols = np.random.default_rng(seed), 200, 260
+    pattern = (rng.random((rows, cols)) < 0.02).astype(float)
+    sides = pattern @ (rng.random(cols) < 0.15)
+    row_units, col_units = 10.0 ** rng.integers(-2, 3, rows), 10.0 ** rng.integers(-2, 3, cols)
+    A = sp.block_diag([np.c_[row_units[:, None] * pattern * col_units, np.eye(rows), -np.eye(rows)], [[1]]])
+    sides = np.r_[sides * row_units, shortfall]
+    return ks.Problem(np.r_[np.zeros(cols), 1 / row_units, 1 / row_units, 1], A, sides, sides)
+
+
+@pytest.mark.parametrize("method", ["primal-dual", "simplex"])
+@pytest.mark.parametrize("shortfall", [0, 1e-7])
+@pytest.mark.parametrize("seed", range(3))
+def test_an_optimum_near_zero_is_no_reason_to_pivot_on_the_rounding_of_the_data(seed, shortfall, method, monkeypatch):
+    bases, solve_basis = [], ExactBasis.__init__
+    monkeypatch.setattr(ExactBasis, "__init__", lambda *given: solve_basis(*given) or bases.append(None))
+    result = ks.solve(goals(seed, shortfall), method=method)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(shortfall, abs=1e-12)
+    assert len(bases) <= 3
