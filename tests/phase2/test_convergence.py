@@ -114,3 +114,14 @@ def test_a_refused_vertex_is_followed_by_further_steps_and_not_by_the_same_ones(
 
 def test_the_hand_over_waits_until_the_point_shows_its_face():
     assert ks.solve(ks.read(public.path("netlib", "nesm")), "primal-dual").stats.cleanup_pivots <= 20
+
+
+@pytest.mark.parametrize("name", ["etamacro", "greenbea", "grow22", "scorpion", "sierra"])
+def test_a_constant_that_cancels_the_objective_costs_few_steps(name):
+    problem, optimum = ks.read(public.path("netlib", name)), float(public.references("netlib")[name]["objective"])
+    plain = ks.solve(problem, "primal-dual")
+    problem.offset -= optimum
+    cancelled = ks.solve(problem, "primal-dual")
+    assert cancelled.status == "optimal"
+    assert abs(cancelled.objective) <= 1e-9 * abs(optimum)
+    assert cancelled.iterations <= plain.iterations + 3

@@ -1,6 +1,8 @@
 # The residuals of a point, and the sums and extremes that judge it.
 # Needs from its host: `Iterate` and `POINT_SHARE`.
 
+cdef double UNCANCELLED_SHARE = 0.1
+
 # Places in a tally. Largest sizes are kept negated, as minima.
 cdef enum:
     COST, DUAL_VALUE, PRODUCTS, ENTRIES, LOGARITHMS
@@ -22,7 +24,12 @@ cdef void sum_up(Measures out, Iterate it, const Tally* rows, const Tally* cols)
     out.complementarity = cols.sum[PRODUCTS] + it.z[it.size - 1]
     out.mu = out.complementarity / (it.size - it.free)
     out.gap = max(fabs(out.primal_objective - out.dual_objective), cols.sum[PRODUCTS])
-    out.gap /= 1 + min(fabs(out.primal_objective), fabs(out.dual_objective))
+    out.gap /= 1 + min(objective_size(it, out.primal_objective), objective_size(it, out.dual_objective))
+
+
+cdef inline double objective_size(Iterate it, double objective) noexcept nogil:
+    """A constant that cancels the rest must not ask for more digits than the steps can give."""
+    return max(fabs(objective), UNCANCELLED_SHARE * fabs(objective - it.blocks.offset))
 
 
 cdef cloned measure_rows(void* iterate, offset_t first, offset_t end, Tally* tally) noexcept nogil:
