@@ -86,6 +86,16 @@ def test_a_tail_that_is_dense_only_around_its_pivots_costs_little_more_than_a_de
     assert factorising_work(blocks, rng) <= 1.5 * factorising_work(rng.normal(size=(1600, 1600)), rng)
 
 
+def test_the_work_on_a_tall_block_grows_with_its_height_though_few_rows_hold_a_pivot():
+    def work(rows):
+        rng = np.random.default_rng(0)
+        weights = np.full((rows, 1), 1e-3)
+        weights[:10] = 1
+        return factorising_work(weights * rng.normal(size=(rows, 10)), rng)
+
+    assert work(8000) <= 12 * work(800)
+
+
 @pytest.mark.parametrize("density", [0, 0.002])
 def test_long_columns_in_the_nucleus(density):
     rows, rng = 1500, np.random.default_rng(0)

@@ -7,6 +7,8 @@
 # From its host it needs the fates of candidates, `record_pivot`, `record_entry` and the two measures of growth.
 
 cdef int SEARCHED_LINES = 4  # looking further finds little less fill
+# A row's entries are looked up in their columns, which may be long. After so many rows without a pivot, columns decide.
+cdef int MOST_FRUITLESS_ROWS = 32
 cdef double CANCELLED = 1e-14  # what is left of a difference of entries near 1
 cdef index_t LONG_COLUMN = 500, LONG_OVER_MEAN = 20  # a column waits if it has more entries than both say
 cdef double WORK_BETWEEN_POLLS = 1e6
@@ -246,22 +248,24 @@ cdef inline void search_row(Elimination e, index_t i, PivotChoice* best) noexcep
     """A row with no possible pivot leaves its bucket until it changes, so that it is not searched again and again."""
     cdef offset_t p
     cdef index_t c
-    cdef double cost
+    cdef double cost, looked_through = 0
     cdef bint hopeful = False
     drop_inactive(e, i)
     for p in range(e.rows.line[i].start, e.rows.line[i].start + e.rows.line[i].count):
         c = e.rows.index[p]
         cost = (e.columns.line[c].count - 1.0) * (e.row_count[i] - 1.0)
+        looked_through += e.columns.line[c].count / 2.0
         if cost > best.cost or consider(e, best, i, c, cost, fabs(e.columns.value[find(&e.columns, c, i)])):
             hopeful = True
     if not hopeful:
+        e.work += looked_through
         unlink_node(&e.row_buckets, i)
 
 
 cdef PivotChoice choose_pivot(Elimination e, index_t longest) noexcept nogil:
     cdef PivotChoice best = PivotChoice(-1, -1, INFINITY, 0)
     cdef index_t count, node, after
-    cdef int searched = 0
+    cdef int searched = 0, fruitless = 0
     for count in range(1, longest + 1):
         node = e.column_buckets.following[e.room + count]
         while node < e.room:
@@ -271,10 +275,11 @@ cdef PivotChoice choose_pivot(Elimination e, index_t longest) noexcept nogil:
                 return best
             node = e.column_buckets.following[node]
         node = e.row_buckets.following[e.room + count]
-        while node < e.room:
+        while node < e.room and fruitless < MOST_FRUITLESS_ROWS:
             after = e.row_buckets.following[node]
             search_row(e, node, &best)
             searched += best.row >= 0
+            fruitless += best.row < 0
             if searched >= SEARCHED_LINES or best.cost <= count * (count - 1.0):
                 return best
             node = after
