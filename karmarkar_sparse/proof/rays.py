@@ -2,37 +2,38 @@
 
 Both are a vector with *sums* that must have the right sign or vanish: the columns' multipliers −Aᵀy, or the rows' moves
 A·d. A ray passes if those that should vanish are within rounding of their own terms, and if what it proves stands clear
-of what they could hide. A ray that nearly passes is polished first: one LU gives the change that cancels those sums.
+of what they could hide. A ray that nearly passes is polished first, by a slight change that cancels those sums.
 """
 
 import sys
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse._ext.linalg.lu.factor import BasisFactor
 from karmarkar_sparse._ext.proof import ray_passes
-from karmarkar_sparse._ext.proof.sums import accumulate, combine_columns, price_columns
+from karmarkar_sparse._ext.proof.sums import combine_columns, price_columns
 from karmarkar_sparse.core.arrays import Floats, Mask, Wide, widened
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.presolve.rounded import SPARE_BITS, is_rounded
-from karmarkar_sparse.presolve.scaling import Scaled
+from karmarkar_sparse.proof.cancelling import cancel_sums
 
 EPSILON = sys.float_info.epsilon
 # A sum that should vanish may keep this share of its terms, or the second if no entry that the ray meets is rounded ...
 RAY_BACKWARD_ERROR, EXACT_RAY_ERROR = 4 * EPSILON, 1e-26
 # ... and must be this small beside what the ray proves.
 RAY_RESIDUAL = 1e-7
-# With sums this near zero, a ray is worth polishing.
+# A sum within this share of its terms is probably meant to vanish.
 NEAR_RAY_ERROR = 1e-9
-POLISHING_STEPS = 3
+# A ray is worth polishing while its blocked sums are within this share of all the terms. Each round takes an LU.
+MOST_BLOCKED_SHARE, POLISHING_ROUNDS = 1e-6, 3
 # A polished ray may leave this share of the terms of what it proves.
 WIDE_ROUNDING = 1e-28
 # An interior ray carries small entries that belong to no certificate. Each of these cuts is tried in turn.
 NOISE_CUTS = (0.0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5)
+# Polishing begins from this one, and then from the first that left every sum near zero or of the right sign.
+USUAL_CUT = 1e-13
 
 
 class Certificate(NamedTuple):
@@ -55,11 +56,11 @@ class _RayCheck(ABC):
         """What it proves if sums within `error` of their terms count as zero. Not positive if nothing."""
 
     @abstractmethod
-    def polish(self, ray: Wide, vanishing: Mask) -> None: ...
+    def blocked(self, sums: Floats) -> Mask:
+        """Which of the columns' or the rows' sums have a sign that their bounds do not allow."""
 
-    @cached_property
-    def scaled(self) -> Scaled:
-        return Scaled(self.lp)
+    @abstractmethod
+    def cancel(self, ray: Wide, vanishing: Mask) -> None: ...
 
     def certify(self, given: Floats | Wide) -> Certificate | None:
         """May raise `Stopped`."""
@@ -68,7 +69,7 @@ class _RayCheck(ABC):
         if not ray_passes.normalise(ray):
             return None
         influences, greatest = ray_passes.influences(self.lp.matrix, ray, self.by_row)
-        tried, nearest = -1, None
+        tried, nearest, usual = -1, None, ray
         for cut in NOISE_CUTS:
             cleaned, kept = ray_passes.keep_influential(ray, influences, cut * greatest)
             if tried != (tried := kept):
@@ -76,25 +77,34 @@ class _RayCheck(ABC):
                 if (value := self.value(cleaned, sums, sizes, self._error(cleaned))) > 0:
                     return Certificate(cleaned[:, 0] + 0.0, value)
                 if nearest is None and self.value(cleaned, sums, sizes, NEAR_RAY_ERROR) > 0:
-                    nearest = cleaned, (np.abs(sums[:, 0]) <= NEAR_RAY_ERROR * sizes) & (sizes > 0)
-        return None if nearest is None else self._certify_polished(*nearest)
+                    nearest = cleaned
+                if cut <= USUAL_CUT:
+                    usual = cleaned
+        if (found := self._certify_polished(usual)) or nearest is None or nearest is usual:
+            return found
+        return self._certify_polished(nearest)
 
-    def _certify_polished(self, ray: Wide, vanishing: Mask) -> Certificate | None:
-        before = np.abs(ray[:, 0])
-        self.polish(ray, vanishing)
-        ray_passes.clear_wrong_signs(self.lp, ray, self.by_row)
-        ray *= (np.abs(ray[:, 0]) > RAY_BACKWARD_ERROR * before)[:, None]
-        value = self.value(ray, *self.sums(ray), self._error(ray))
-        return Certificate(ray[:, 0] + 0.0, value) if value > 0 else None
+    def _certify_polished(self, ray: Wide) -> Certificate | None:
+        """Sums that are near zero or blocked are made to vanish. That may block others, which then join them."""
+        sums, sizes = self.sums(ray)
+        count = self.lp.matrix.cols if self.by_row else self.lp.matrix.rows
+        vanishing = np.zeros(count, bool)
+        for _ in range(POLISHING_ROUNDS):
+            amounts, blocked = np.abs(sums[:count, 0]), self.blocked(sums[:count, 0])
+            joining = (blocked | (amounts <= NEAR_RAY_ERROR * sizes[:count])) & ~vanishing
+            if not (joining.any() and amounts[blocked].sum() <= MOST_BLOCKED_SHARE * sizes.sum()):
+                break
+            vanishing |= joining
+            self.cancel(ray, vanishing)
+            ray_passes.clear_wrong_signs(self.lp, ray, self.by_row)
+            sums, sizes = self.sums(ray)
+            if (value := self.value(ray, sums, sizes, self._error(ray))) > 0:
+                return Certificate(ray[:, 0] + 0.0, value)
+        return None
 
     def _error(self, ray: Wide) -> float:
         meets_rounded = ray_passes.bits_met(self.lp.matrix, ray, self.by_row) % (1 << SPARE_BITS)
         return RAY_BACKWARD_ERROR if meets_rounded else EXACT_RAY_ERROR
-
-    def factorise(self, columns: Mask, logicals: Mask) -> BasisFactor:
-        factor = BasisFactor(self.scaled.lp.matrix)
-        factor.choose_basis(np.flatnonzero(np.concatenate((columns, logicals))).astype(np.int32), self.watch)
-        return factor
 
 
 def _clear_value(value: float, terms: float, largest_dropped: float, share: float, error: float) -> float:
@@ -118,11 +128,12 @@ class _FarkasCheck(_RayCheck):
                 return value
         return 0.0
 
-    def polish(self, ray: Wide, vanishing: Mask) -> None:
-        cols, unit = self.lp.matrix.cols, self.scaled.units.of_values
-        factor = self.factorise(vanishing[:cols], ray[:, 0] == 0)
-        for _ in range(POLISHING_STEPS):
-            accumulate(ray, factor.multipliers(self.sums(ray)[0][:, 0] * vanishing * unit) / unit[cols:])
+    def blocked(self, sums: Floats) -> Mask:
+        cols = self.lp.matrix.cols
+        return np.asarray(np.isinf(np.where(sums > 0, self.lp.lower[:cols], self.lp.upper[:cols])) & (sums != 0))
+
+    def cancel(self, ray: Wide, vanishing: Mask) -> None:
+        cancel_sums(self.lp.matrix, ray, lambda y: self.sums(y)[0][:, 0], vanishing, self.watch)
 
 
 class _DirectionCheck(_RayCheck):
@@ -138,11 +149,12 @@ class _DirectionCheck(_RayCheck):
         rounding = RAY_BACKWARD_ERROR * (np.abs(self.lp.cost * ray[:, 0]) * is_rounded(self.lp.cost)).sum()
         return _clear_value(gain if gain > rounding else 0, terms, largest_dropped, share, error)
 
-    def polish(self, ray: Wide, vanishing: Mask) -> None:
-        cols, unit = self.lp.matrix.cols, self.scaled.units.of_values
-        factor = self.factorise(ray[:, 0] != 0, ~vanishing)
-        for _ in range(POLISHING_STEPS):
-            accumulate(ray, (factor.basic_values(-self.sums(ray)[0][:, 0] * vanishing / unit[cols:]) * unit)[:cols])
+    def blocked(self, sums: Floats) -> Mask:
+        cols = self.lp.matrix.cols
+        return np.asarray(np.isfinite(np.where(sums > 0, self.lp.upper[cols:], self.lp.lower[cols:])) & (sums != 0))
+
+    def cancel(self, ray: Wide, vanishing: Mask) -> None:
+        cancel_sums(self.lp.matrix.transposed(), ray, lambda d: -self.sums(d)[0][:, 0], vanishing, self.watch)
 
 
 def proof_of_infeasibility(lp: LinearProgram, y: Floats | Wide, watch: Watch) -> Certificate | None:

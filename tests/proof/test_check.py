@@ -87,6 +87,18 @@ def test_a_rough_certificate_is_polished(far):
     np.testing.assert_allclose(found / exact, found[0] / exact[0], rtol=1e-15)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_a_ray_whose_entries_span_many_digits_is_polished(seed):
+    """Each link of a chain halves it. The errors are slight beside its head, and not beside its tail."""
+    links, rng = 25, np.random.default_rng(seed)
+    chain, exact = np.eye(links, links - 1) - 2 * np.eye(links, links - 1, -1), 0.5 ** np.arange(links)
+    rough = exact + 1e-11 * rng.normal(size=links)
+    farkas = proof_of_infeasibility(program(np.zeros(links - 1), chain, 1, inf, -inf), rough)
+    direction = improving_ray(program(-np.ones(links), chain.T, 0, 0), rough)
+    for found in (farkas, direction):
+        np.testing.assert_allclose(found / found[0], exact, rtol=1e-15)
+
+
 @pytest.mark.parametrize("tilt", [2.0**-30, 2.0**-45, 1e-11])
 def test_nearly_parallel_rows_give_no_ray(tilt):
     lp = program([0, -1], [[1, 1], [1, 1 + tilt]], [1, -inf], [inf, 0], -inf)

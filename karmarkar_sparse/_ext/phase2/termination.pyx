@@ -80,11 +80,12 @@ cdef class Termination:
         self.stalled = False
 
     def signs(self):
-        """What the last point may be."""
+        """What the last point may be. At a stall, a ray is as good as it will get, and may beat its estimate."""
+        cdef double last_resort = min(NEAR_RAY, self.errors[0])
         cdef int kind
         signs = []
         for kind in range(KINDS):
-            if self.errors[kind] <= self.targets[kind]:
+            if self.errors[kind] <= self.targets[kind] or (self.stalled and self.errors[kind] < last_resort):
                 self.targets[kind] = TIGHTENING * self.errors[kind] if self.errors[kind] else -1
                 self.after_leap = 0
                 signs.append(Sign(kind))
