@@ -36,3 +36,8 @@ def test_an_energy_model_over_budget(seed, shortfall):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_problem_over_budget(name, shortfall):
     assert_proven_by_phase2(over_budget(ks.read(public.path("netlib", name)), shortfall))
+
+
+def test_a_stall_on_the_way_is_not_taken_for_a_ray():
+    """Among many rows, the dual objective of an ordinary point dwarfs every single cost and bound, as a ray's does."""
+    assert_proven_by_phase2(over_budget(ks.read(public.path("miplib", "momentum1"), relax_integers=True), 0.1))

@@ -25,6 +25,8 @@ cdef int FRUITLESS_STEPS = 5
 # From these errors Phase III can finish. That of a ray is a pessimistic estimate.
 cdef double NEAR_OPTIMUM = 1e-5
 cdef double NEAR_RAY = 1e-2
+# On a large problem any good point meets that, so it must also be this far from an optimum.
+cdef double DIVERGED = 1
 
 cdef enum:
     KINDS = 3
@@ -42,6 +44,7 @@ cdef class Termination:
     cdef double after_leap, mu_when_improved, mu_when_halved
     cdef long steps, improved_at, halved_at
     cdef readonly bint stalled
+    cdef bint ends_near_ray
 
     def __init__(self, double tolerance, double after_leap):
         """The first optimum is offered at an error of `tolerance`, or already at `after_leap` if a leap led there."""
@@ -66,6 +69,7 @@ cdef class Termination:
         ]
         # μ with the point scaled to the unit simplex, which falls whether an optimum or a ray is emerging.
         self.watch_progress(it.measures.mu / (it.measures.sum_of_pairs * it.measures.sum_of_pairs))
+        self.ends_near_ray = self.is_near_ray(1) or self.is_near_ray(2)
         if self.errors[0] >= self.best_error:
             return False
         if self.errors[0] <= min(self.after_leap, LEAP * self.best_error):
@@ -81,11 +85,10 @@ cdef class Termination:
 
     def signs(self):
         """What the last point may be. At a stall, a ray is as good as it will get, and may beat its estimate."""
-        cdef double last_resort = min(NEAR_RAY, self.errors[0])
         cdef int kind
         signs = []
         for kind in range(KINDS):
-            if self.errors[kind] <= self.targets[kind] or (self.stalled and self.errors[kind] < last_resort):
+            if self.errors[kind] <= self.targets[kind] or (self.stalled and self.is_near_ray(kind)):
                 self.targets[kind] = TIGHTENING * self.errors[kind] if self.errors[kind] else -1
                 self.after_leap = 0
                 signs.append(Sign(kind))
@@ -102,7 +105,10 @@ cdef class Termination:
 
     @property
     def nearly_decided(self):
-        return self.best_error <= NEAR_OPTIMUM or min(self.milestones[1], self.milestones[2]) <= NEAR_RAY
+        return self.best_error <= NEAR_OPTIMUM or self.ends_near_ray
+
+    cdef bint is_near_ray(self, int kind) noexcept:
+        return self.errors[kind] <= NEAR_RAY and self.errors[0] >= DIVERGED
 
     cdef void watch_progress(self, double mu) noexcept:
         cdef int kind
