@@ -3,6 +3,9 @@
 A certificate y shows that the rows must give way by some Σ|yᵢ|·missᵢ ≥ its value. If each row's allowance covers its
 share, those rows are widened by that much and the program is solved again. Its optimum misses the user's rows by no
 more than `optimal` allows.
+
+A program that is only just feasible can have its optimum far from what was meant, held there by rows that were meant to
+be dependent. So a vertex that was optimal within the allowances all along is better, and such rows are given more room.
 """
 
 import sys
@@ -13,6 +16,7 @@ import numpy as np
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.presolve.rounded import is_rounded
+from karmarkar_sparse.proof.check import Measured
 from karmarkar_sparse.proof.doubts import rounded_rows
 from karmarkar_sparse.proof.examiner import Examiner
 from karmarkar_sparse.proof.rays import Certificate
@@ -29,6 +33,8 @@ WIDENING_ROOM = 1.001
 # So many certificates each widen their own rows. Then all rows give way, by these shares of their allowances in turn.
 TARGETED_WIDENINGS = 4
 GENERAL_WIDENINGS = (0.02, 0.5, 0.999)
+# Widened rows hold the optimum back if this share of their allowances would move it by the second share of its size.
+AMPLE_SHARE, HELD_BACK = 0.5, 1e-4
 
 
 class Leniency:
@@ -40,7 +46,7 @@ class Leniency:
 
     def widened(self, certificate: Certificate, x: Floats) -> LinearProgram | None:
         """After a certificate for the last program, and a point near its rows. None if the infeasibility stands."""
-        lp, cols, y = self._lp, self._lp.matrix.cols, certificate.ray
+        y = certificate.ray
         if self._widenings == 0:
             if self._is_plain(certificate):
                 return None
@@ -55,9 +61,28 @@ class Leniency:
         if self._widenings > TARGETED_WIDENINGS:
             general = GENERAL_WIDENINGS[min(self._widenings - TARGETED_WIDENINGS, len(GENERAL_WIDENINGS)) - 1]
             self._shares = np.maximum(self._shares, general)
+        return self._program()
+
+    def loosened(self, optimum: Measured) -> LinearProgram | None:
+        """After the optimum of a widened program. None unless the widened rows hold it back."""
+        y = optimum.solution.y
+        room = np.maximum(AMPLE_SHARE - self._shares, 0) * np.array([y > 0, y < 0]) * self._shares.any(axis=0)
+        size = abs(optimum.objective) + min(self._examiner.scaled.units.of_objective, 1)
+        if not (np.abs(y) * self._allowance * room).sum() > HELD_BACK * size:
+            return None
+        self._shares = np.maximum(self._shares, AMPLE_SHARE * self._shares.any(axis=0))
+        return self._program()
+
+    def _program(self) -> LinearProgram:
+        lp, cols = self._lp, self._lp.matrix.cols
         lower, upper, (down, up) = lp.lower.copy(), lp.upper.copy(), self._shares * self._allowance
         lower[cols:], upper[cols:] = _moved(lower[cols:], -down), _moved(upper[cols:], up)
         return replace(lp, lower=lower, upper=upper)
+
+    def covers(self, point: Measured) -> bool:
+        """Whether it misses no row by more than its allowance. Only after a widening."""
+        lower, upper = self._lp.lower[self._lp.matrix.cols :], self._lp.upper[self._lp.matrix.cols :]
+        return bool((np.maximum(lower - point.row_activity, point.row_activity - upper) <= self._allowance).all())
 
     def _is_plain(self, certificate: Certificate) -> bool:
         rows = certificate.ray.nonzero()[0]

@@ -87,15 +87,19 @@ def wide_face(seed, sloping=0, m=120, n=3000):
     return lp, basis, purifier
 
 
+def assert_optimal_without_pivots(lp, basis):
+    vertex = optimise(Simplex(Tableau(basis)))
+    assert_proven(lp, vertex)
+    assert vertex.counts.cleanup_pivots == 0
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_wide_face_is_crossed_in_one_joint_move_and_without_pivots(seed):
     lp, basis, purifier = wide_face(seed)
     purifier.move_values()
     assert purifier.joint_moves == purifier.primal_moves == 3000 - 120
     assert basis.exchanges < purifier.joint_moves / 5
-    vertex = optimise(Simplex(Tableau(basis)))
-    assert_proven(lp, vertex)
-    assert vertex.counts.cleanup_pivots == 0
+    assert_optimal_without_pivots(lp, basis)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -104,9 +108,7 @@ def test_on_a_fairly_wide_face_the_moves_join_once_they_prove_dear(seed):
     purifier.move_values()
     assert purifier.primal_moves == 1800 - 300
     assert purifier.primal_moves / 2 < purifier.joint_moves < purifier.primal_moves
-    vertex = optimise(Simplex(Tableau(basis)))
-    assert_proven(lp, vertex)
-    assert vertex.counts.cleanup_pivots == 0
+    assert_optimal_without_pivots(lp, basis)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -7,6 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import karmarkar_sparse as ks
+from tests import public
 from tests.proofs import assert_farkas
 
 INF = np.inf
@@ -77,3 +78,23 @@ def test_bounds_that_cross_slightly_meet():
     assert (result.status, stated_miss(result)) == ("optimal", pytest.approx(5e-10))
     assert ks.solve(ks.Problem([1], [[1]], col_lower=1 + 1e-6, col_upper=1)).status == "infeasible"
     assert ks.solve(ks.Problem([1], [[1]], col_lower=2e-12, col_upper=1e-12)).status == "infeasible"
+
+
+@pytest.mark.parametrize("method", ["auto", "primal-dual", "projective", "simplex"])
+@pytest.mark.parametrize("bits", [26, 28])
+def test_rows_that_nearly_repeat_do_not_hold_the_optimum_where_they_miss_least(bits, method):
+    """Both rows mean x + y = 1. The second is nearest to holding at y = 0."""
+    sides = [1, 1 - 2.0**-29]
+    result = ks.solve(ks.Problem([0, -1], [[1, 1], [1, 1 + 2.0**-bits]], sides, sides), method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-1, abs=1e-7))
+    assert stated_miss(result) < 1e-7
+
+
+@pytest.mark.parametrize("method", ["auto", "primal-dual"])
+def test_dependent_rows_in_single_precision_leave_a_public_optimum(method):
+    problem = ks.read(public.path("netlib", "scorpion"))
+    problem.A = problem.A.astype(np.float32)
+    problem.row_lower, problem.row_upper = np.float32(problem.row_lower), np.float32(problem.row_upper)
+    result = ks.solve(problem, method)
+    assert result.objective == pytest.approx(float(public.references("netlib")["scorpion"]["objective"]), rel=1e-4)
+    assert stated_miss(result) < 1e-7
