@@ -21,7 +21,7 @@ from karmarkar_sparse.pipeline.attempts import claims
 from karmarkar_sparse.pipeline.ending import Outcome, describe_crossing, to_result
 from karmarkar_sparse.pipeline.forms import Forms
 from karmarkar_sparse.problem import Problem, to_linear_program
-from karmarkar_sparse.proof.check import measure_solution
+from karmarkar_sparse.proof.check import Measured, measure_solution
 from karmarkar_sparse.proof.claim import Claim
 from karmarkar_sparse.proof.examiner import VERTEX_ALLOWANCE, Examiner
 from karmarkar_sparse.proof.leniency import Leniency, uncrossed
@@ -108,15 +108,21 @@ def _settle_margin(examiner: Examiner, run: Run, sense: float) -> Outcome:
         if last.tolerable and leniency.covers(last.tolerable) and examiner.forgives(last.tolerable):
             return Outcome(Status.OPTIMAL, examiner.point, forgiven=True)
         last = _examine(widened, run, sense, None)
-    if last.status is Status.OPTIMAL and (loosened := leniency.loosened(last.point)):
-        freer = _examine(loosened, run, sense, None)
-        last = freer if freer.status is Status.OPTIMAL else last
     if last.status is Status.UNBOUNDED:
         return _settle_feasibility(examiner.lp, last.ray, run, None)
-    if last.status is Status.OPTIMAL and examiner.forgives(last.point):
+    if last.status is Status.OPTIMAL and any(map(examiner.forgives, _optima(last.point, leniency, run, sense))):
         return Outcome(Status.OPTIMAL, examiner.point, forgiven=True)
     limit = run.limit_reached()
     return Outcome(limit, examiner.point) if limit else Outcome(Status.INFEASIBLE, examiner.point, ray)
+
+
+def _optima(found: Measured, leniency: Leniency, run: Run, sense: float) -> Iterator[Measured]:
+    """Of a widened program. If its rows hold the optimum back, the one with more room comes first."""
+    if loosened := leniency.loosened(found):
+        freer = _examine(loosened, run, sense, None)
+        if freer.status is Status.OPTIMAL:
+            yield freer.point
+    yield found
 
 
 def _settle_feasibility(lp: LinearProgram, ray: Floats | None, run: Run, head_start: HeadStart | None) -> Outcome:
