@@ -35,6 +35,8 @@ TARGETED_WIDENINGS = 4
 GENERAL_WIDENINGS = (0.02, 0.5, 0.999)
 # Widened rows hold the optimum back if this share of their allowances would move it by the second share of its size.
 AMPLE_SHARE, HELD_BACK = 0.5, 1e-4
+# Rows that need less than this share show no sign of coarse data. Their huge duals are real, so they get no more room.
+COARSE_SHARE = 1e-6
 
 
 class Leniency:
@@ -68,7 +70,7 @@ class Leniency:
         y = optimum.solution.y
         room = np.maximum(AMPLE_SHARE - self._shares, 0) * np.array([y > 0, y < 0]) * self._shares.any(axis=0)
         size = abs(optimum.objective) + min(self._examiner.scaled.units.of_objective, 1)
-        if not (np.abs(y) * self._allowance * room).sum() > HELD_BACK * size:
+        if not (self._is_coarse() and (np.abs(y) * self._allowance * room).sum() > HELD_BACK * size):
             return None
         self._shares = np.maximum(self._shares, AMPLE_SHARE * self._shares.any(axis=0))
         return self._program()
@@ -80,9 +82,13 @@ class Leniency:
         return replace(lp, lower=lower, upper=upper)
 
     def covers(self, point: Measured) -> bool:
-        """Whether it misses no row by more than its allowance. Only after a widening."""
+        """Whether the data are coarse, and it misses no row by more than its allowance. Only after a widening."""
         lower, upper = self._lp.lower[self._lp.matrix.cols :], self._lp.upper[self._lp.matrix.cols :]
-        return bool((np.maximum(lower - point.row_activity, point.row_activity - upper) <= self._allowance).all())
+        misses = np.maximum(lower - point.row_activity, point.row_activity - upper)
+        return self._is_coarse() and bool((misses <= self._allowance).all())
+
+    def _is_coarse(self) -> bool:
+        return bool(self._shares.max(initial=0) >= COARSE_SHARE)
 
     def _is_plain(self, certificate: Certificate) -> bool:
         rows = certificate.ray.nonzero()[0]

@@ -39,6 +39,10 @@ def test_a_violation_far_below_rounding_can_decide_the_optimum(seed):
     assert ours(*case("nearly_parallel", seed)) == "right"
 
 
+def test_rows_that_miss_by_far_less_than_rounding_keep_their_optimum():
+    assert ours(*case("rare_events", 1669)) == "right"
+
+
 def exact_sum(factors, others, start=0.0):
     terms = [Fraction(start), *(Fraction(a) * Fraction(b) for a, b in zip(factors, others, strict=True))]
     return sum(terms), ROUNDING * sum(map(abs, terms))
