@@ -28,7 +28,7 @@ RAY_RESIDUAL = 1e-7
 NEAR_RAY_ERROR = 1e-9
 # A ray is worth polishing while its blocked sums are within this share of all the terms. Each round takes an LU.
 MOST_BLOCKED_SHARE, POLISHING_ROUNDS = 1e-6, 3
-# A polished ray may leave this share of the terms of what it proves.
+# Sums in twice the precision are right to this share of their terms, so what a ray proves must exceed it.
 WIDE_ROUNDING = 1e-28
 # An interior ray carries small entries that belong to no certificate. Each of these cuts is tried in turn.
 NOISE_CUTS = (0.0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5)
@@ -107,9 +107,12 @@ class _RayCheck(ABC):
         return RAY_BACKWARD_ERROR if meets_rounded else EXACT_RAY_ERROR
 
 
-def _clear_value(value: float, terms: float, largest_dropped: float, share: float, error: float) -> float:
-    """`value`, or zero if the dropped sums are too large or could account for it. A near ray is spared the latter."""
-    hidden = terms * max(4 * share, WIDE_ROUNDING) if error < NEAR_RAY_ERROR else 0
+def _clear_value(value: float, terms: float, inner: float, largest_dropped: float, share: float, error: float) -> float:
+    """`value`, or zero if the dropped sums are too large, or if they or rounding could account for it.
+
+    A near ray is spared the latter.
+    """
+    hidden = max(4 * share * terms, WIDE_ROUNDING * inner) if error < NEAR_RAY_ERROR else 0
     return value if share <= error and value > hidden and largest_dropped <= RAY_RESIDUAL * value else 0.0
 
 
@@ -145,9 +148,9 @@ class _DirectionCheck(_RayCheck):
         return combine_columns(self.lp.matrix, ray)
 
     def value(self, ray: Wide, sums: Wide, sizes: Floats, error: float) -> float:
-        gain, terms, largest_dropped, share = ray_passes.direction_evidence(self.lp, ray, sums, sizes)
+        gain, terms, inner, largest_dropped, share = ray_passes.direction_evidence(self.lp, ray, sums, sizes)
         rounding = RAY_BACKWARD_ERROR * (np.abs(self.lp.cost * ray[:, 0]) * is_rounded(self.lp.cost)).sum()
-        return _clear_value(gain if gain > rounding else 0, terms, largest_dropped, share, error)
+        return _clear_value(gain if gain > rounding else 0, terms, inner, largest_dropped, share, error)
 
     def blocked(self, sums: Floats) -> Mask:
         cols = self.lp.matrix.cols

@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 import karmarkar_sparse as ks
+from karmarkar_sparse._ext.core.watch import Watch
+from karmarkar_sparse.problem import to_linear_program
+from karmarkar_sparse.proof.rays import proof_of_infeasibility
 from tests import public
 from tests.exact import kinds
 from tests.exact.oracle import solve_exactly
@@ -39,8 +42,17 @@ def test_a_violation_far_below_rounding_can_decide_the_optimum(seed):
     assert ours(*case("nearly_parallel", seed)) == "right"
 
 
-def test_rows_that_miss_by_far_less_than_rounding_keep_their_optimum():
-    assert ours(*case("rare_events", 1669)) == "right"
+def test_rounding_in_the_check_of_a_ray_proves_no_infeasibility():
+    """Exact rows that hold as equalities at the upper bounds, so that their combinations prove exactly zero."""
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        rare = 2.0**-40
+        a, b = rng.integers(1, 8, 2) / 8
+        A = np.array([[a, -a], [-b, b]]) + rare * rng.integers(1, 4, (2, 2))
+        lp = to_linear_program(ks.Problem([1, 1], A, A.sum(axis=1), np.inf, 0, 1))
+        exact = -Fraction(A[1, 1]) / Fraction(A[0, 1])
+        y = np.array([[float(exact), float(exact - Fraction(float(exact)))], [1, 0]])
+        assert proof_of_infeasibility(lp, y, Watch()) is None, seed
 
 
 def exact_sum(factors, others, start=0.0):

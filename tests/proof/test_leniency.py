@@ -98,3 +98,16 @@ def test_dependent_rows_in_single_precision_leave_a_public_optimum(method):
     result = ks.solve(problem, method)
     assert result.objective == pytest.approx(float(public.references("netlib")["scorpion"]["objective"]), rel=1e-4)
     assert stated_miss(result) < 1e-7
+
+
+def test_rows_that_miss_only_by_rounding_keep_their_optimum_however_large_their_duals():
+    """Twice as many equations as states, for a process that nearly always goes round again."""
+    states, rare, forgiven = 4, 1e-6, 0
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        A = np.tile(np.eye(states), (2, 1)) - (1 - rare) * rng.dirichlet(np.ones(states), 2 * states)
+        chance = rng.uniform(0.2, 0.8)
+        result = ks.solve(ks.Problem(np.ones(states), A, rare * chance, rare * chance, 0, 1))
+        assert result.objective == pytest.approx(states * chance, rel=1e-7)
+        forgiven += "within the tolerance" in result.message
+    assert forgiven

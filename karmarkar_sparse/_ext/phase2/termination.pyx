@@ -44,7 +44,7 @@ cdef class Termination:
     cdef double after_leap, mu_when_improved, mu_when_halved
     cdef long steps, improved_at, halved_at
     cdef readonly bint stalled
-    cdef bint ends_near_ray
+    cdef bint ends_near_ray  # at the last point that was finite
 
     def __init__(self, double tolerance, double after_leap):
         """The first optimum is offered at an error of `tolerance`, or already at `after_leap` if a leap led there."""

@@ -16,6 +16,7 @@ from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 # What a ray proves, in twice the precision, and what the sums that count as zero could hide.
 cdef struct Evidence:
     double value, lost, terms
+    double inner_terms  # each sum counts with the size of its own terms, since it is only as accurate as those
     double largest_dropped, dropped_share
 
 
@@ -25,10 +26,11 @@ cdef int require_fit(const double[:, ::1] wide, offset_t count) except -1:
     return 0
 
 
-cdef inline void add_term(Evidence* evidence, double factor, const double* wide) noexcept nogil:
+cdef inline void add_term(Evidence* evidence, double factor, const double* wide, double size) noexcept nogil:
     add_product(&evidence.value, &evidence.lost, factor, wide[0])
     evidence.lost += factor * wide[1]
     evidence.terms += fabs(factor * wide[0])
+    evidence.inner_terms += fabs(factor * size)
 
 
 cdef inline void drop(Evidence* evidence, double amount, double size) noexcept nogil:
@@ -39,17 +41,18 @@ cdef inline void drop(Evidence* evidence, double amount, double size) noexcept n
 
 
 cdef tuple summary(const Evidence* evidence):
-    return evidence.value + evidence.lost, evidence.terms, evidence.largest_dropped, evidence.dropped_share
+    cdef double value = evidence.value + evidence.lost
+    return value, evidence.terms, evidence.inner_terms, evidence.largest_dropped, evidence.dropped_share
 
 
 def farkas_evidence(lp, const double[:, ::1] sums, sizes, double negligible):
-    """The value, its terms, and the largest dropped sum, by itself and as a share of its terms.
+    """The value, its terms and inner terms, and the largest dropped sum, by itself and as a share of its terms.
 
     A multiplier is dropped at an infinite bound, and at any if it is within the share `negligible` of its terms.
     """
     cdef Program program = program_of(lp)
     cdef const double* size = floats_of(sizes, program.variables)
-    cdef Evidence evidence = Evidence(0, 0, 0, 0, 0)
+    cdef Evidence evidence = Evidence(0, 0, 0, 0, 0, 0)
     cdef double bound
     cdef index_t k
     require_fit(sums, program.variables)
@@ -59,7 +62,7 @@ def farkas_evidence(lp, const double[:, ::1] sums, sizes, double negligible):
             if fabs(bound) == INFINITY or fabs(sums[k, 0]) <= negligible * size[k]:
                 drop(&evidence, sums[k, 0], size[k])
             else:
-                add_term(&evidence, bound, &sums[k, 0])
+                add_term(&evidence, bound, &sums[k, 0], size[k])
     return summary(&evidence)
 
 
@@ -68,12 +71,12 @@ def direction_evidence(lp, const double[:, ::1] ray, const double[:, ::1] sums, 
     cdef Program program = program_of(lp)
     cdef index_t rows = program.matrix.rows, cols = program.matrix.cols, k
     cdef const double* size = floats_of(sizes, rows)
-    cdef Evidence evidence = Evidence(0, 0, 0, 0, 0)
+    cdef Evidence evidence = Evidence(0, 0, 0, 0, 0, 0)
     require_fit(ray, cols)
     require_fit(sums, rows)
     with nogil:
         for k in range(cols):
-            add_term(&evidence, -program.cost[k], &ray[k, 0])
+            add_term(&evidence, -program.cost[k], &ray[k, 0], ray[k, 0])
         for k in range(rows):
             if fabs(program.upper[cols + k] if sums[k, 0] > 0 else program.lower[cols + k]) < INFINITY:
                 drop(&evidence, sums[k, 0], size[k])
