@@ -45,6 +45,10 @@ class _Kept(NamedTuple):
     def work(self) -> float:
         return self.system.work
 
+    @property
+    def fell_short(self) -> bool:
+        return self.system.fell_short
+
     def reweigh(self, weight: Floats, slack: float, watch: Watch) -> None:
         self.system.reweigh(weight, slack, watch)
 

@@ -30,6 +30,10 @@ class LastFactorisation(Protocol):
     def work(self) -> float:
         """Of `reweigh` and two solves, in the time of one sparse multiply-add."""
 
+    @property
+    def fell_short(self) -> bool:
+        """Whether conjugate gradients gave up on a solve for this W."""
+
     def reweigh(self, weight: Floats, slack: float, watch: Watch) -> None:
         """Factorise for another W, on the same analysis. No solve may follow if the watch has stopped.
 

@@ -25,7 +25,13 @@ class LastSystem:
     def work(self) -> float:
         return WORK_PER_COST * self.cost
 
+    @property
+    def fell_short(self) -> bool:
+        return self.system.guide is not None and self.system.guide.gave_up
+
     def reweigh(self, weight: Floats, slack: float, watch: Watch) -> None:
+        if self.system.guide is not None:
+            self.system.guide.head_for_vertex()
         if isinstance(self.system, DualisedSystem):
             self.system.equality_slack = slack
         self.system.set_diagonal(1 / weight.take(self.embedding.variable), self.team, watch)

@@ -183,9 +183,9 @@ class Search:
         """None unless the last factorisation led to the best point."""
         if self._walk.left_behind is not None or not self._factorised:
             return None
-        # Near a vertex conjugate gradients have no forecast, but they give way to a complete factor if there is one.
-        cost = np.inf if self._plan.complete is None else self._plan.complete.cost
-        return LastSystem(self._systems[0], self._embedding, self._run.team, cost)
+        system = self._systems[0]
+        cost = self._plan.cost if system.guide is None else system.guide.step_cost
+        return LastSystem(system, self._embedding, self._run.team, cost)
 
 
 def _targets(options: Options, plan: SystemPlan) -> tuple[float, float]:

@@ -65,16 +65,15 @@ class Route:
         if self._factorisation is not None:
             self._face.move(self._factorisation)
         surplus = self._face.inside - len(self._point.y)
-        if abs(surplus) < LARGE_FACE or self._budget() == math.inf:
-            self._release()
         if abs(surplus) < LARGE_FACE:
+            self._release()
             return self._finish(Tableau(self._basis))
         self._point = self._read_point()
         if surplus > 0:
             self._retire_in_blocks()
         tall = -surplus >= TALL * self._basis.lp.matrix.cols
-        if tall and not self._cross_transposed() and self._factorisation is not None:
-            self._shrink(is_primal=False)
+        if tall and not self._cross_transposed(self._budget()) and not self._shrink(is_primal=False):
+            self._cross_transposed(math.inf)
         tableau = self._move_or_shrink(Tableau(self._basis), math.inf if tall else self._budget())
         self._release()
         return tableau
@@ -124,20 +123,23 @@ class Route:
     def _budget(self) -> float:
         return SHRINKING_STEPS * self._step_work()
 
-    def _shrink(self, is_primal: bool) -> None:
+    def _shrink(self, is_primal: bool) -> bool:
+        """False if the steps retired nothing."""
         assert self._factorisation is not None
         OptimalFace(self._basis, self._point)
         steps = FaceSteps(self._basis, is_primal)
-        self._retired += steps.shrink(self._factorisation)
+        retired = steps.shrink(self._factorisation)
+        self._retired += retired
         self._other_work += steps.steps * self._step_work()
         self._point = self._read_point()
+        return retired > 0
 
-    def _cross_transposed(self) -> bool:
+    def _cross_transposed(self, budget: float) -> bool:
         """The dual moves, on the transposed program. False if they gave up."""
         point, inside = self._point, self._face.inside_mask()
         face = dual_face(self._basis.lp, point, inside)
         values, moves = self._cross_blocks(face.lp, face.values, _distance(face.lp, face.values) > 0)
-        if (end := self._cross(face.lp, values, self._budget())) is None:
+        if (end := self._cross(face.lp, values, budget)) is None:
             return False
         self._dual_moves += moves + end.moves
         self._restart(point.values, face.multipliers(end.values), inside | face.basic_variables(end.basic))

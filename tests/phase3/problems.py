@@ -46,6 +46,16 @@ def graph_matching(nodes, looseness):
     return program(entries, np.zeros(cols), lower, np.r_[np.ones(cols + 2 * nodes), np.full(3 * cols, INF)])
 
 
+def random_circulation(nodes, degree=6):
+    """No costs, so every feasible flow is optimal."""
+    rng = np.random.default_rng(0)
+    arcs = nodes * degree
+    tails = rng.integers(0, nodes, arcs)
+    ends = np.concatenate((tails, (tails + rng.integers(1, nodes, arcs)) % nodes))
+    entries = sp.csc_array((np.repeat([1.0, -1.0], arcs), (ends, np.tile(np.arange(arcs), 2))))
+    return _through(entries, rng.integers(1, 10, arcs) * 1.0, np.zeros(arcs), 10.0)
+
+
 def tied_transport(sinks, sources=4):
     """Every route costs the same. Also returns the centre of its face."""
     entries = sp.vstack(

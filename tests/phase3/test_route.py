@@ -8,7 +8,7 @@ from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.status import Status
 from tests import proofs
-from tests.phase3.problems import graph_matching, large_dual_face, large_primal_face
+from tests.phase3.problems import graph_matching, large_dual_face, large_primal_face, random_circulation
 from tests.programs import as_problem
 from tests.simplex.problems import interior_point, solvable
 from tests.simplex.proofs import assert_proven
@@ -42,6 +42,32 @@ def test_the_steps_settle_on_a_degenerate_face(looseness, monkeypatch):
     stats = solved(graph_matching(30, looseness)).stats
     assert stats.face_moves > 800
     assert stats.primal_moves + stats.cleanup_pivots < 30
+
+
+@pytest.mark.parametrize("make", LARGE_FACES)
+def test_conjugate_gradients_retire_a_large_face_too(make, monkeypatch):
+    monkeypatch.setattr(route, "SHRINKING_STEPS", 0.1)
+    stats = solved(make(0), linear_solver="iterative").stats
+    assert stats.face_moves > 2500
+    assert on_the_lu(stats) < 100
+
+
+def test_a_face_without_a_cheap_factor_is_left_to_conjugate_gradients():
+    """Any flow through a random graph. The moves on the LU grow with the square of its size."""
+    stats = solved(random_circulation(8000), threads=2).stats
+    assert stats.linear_solver == "iterative"
+    assert stats.face_moves > 10 * on_the_lu(stats)
+
+
+@pytest.mark.parametrize(("good_steps", "is_kept"), [(3, False), (10, True)])
+@pytest.mark.parametrize("make", LARGE_FACES)
+def test_steps_that_fall_short_are_kept_once_most_rooms_have_closed(make, good_steps, is_kept, monkeypatch):
+    calls, reweigh = [], LastSystem.reweigh
+    monkeypatch.setattr(LastSystem, "reweigh", lambda *arguments: calls.append(reweigh(*arguments)))
+    monkeypatch.setattr(LastSystem, "fell_short", property(lambda _: len(calls) > good_steps))
+    stats = solved(make(0)).stats
+    assert len(calls) > good_steps
+    assert (stats.face_moves > on_the_lu(stats)) == is_kept
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -12,7 +12,8 @@ Nor do the few rooms that would block a step: they are *held* short of zero whil
 direction removes the *miss* that this leaves in the equations.
 
 The other variables are *rigid*: a tiny weight holds a value still, and a huge one a reduced cost. So the system keeps
-its pattern, and Phase II's ordering, analysis and storage serve. Nothing is kept unless its residual bears it out.
+its pattern, and Phase II's ordering, analysis and storage serve. Nothing is kept unless its residual bears it out, or
+conjugate gradients gave up with most of the rooms closed: the clean-up then mends the miss.
 """
 
 import numpy as np
@@ -52,7 +53,7 @@ cdef class FaceSteps:
     cdef Arena arena
     cdef Face face
     cdef offset_t count  # of the loose bounds
-    cdef double closing  # how many rooms the last step left closing
+    cdef double closed, closing  # how many rooms the last step left so
     cdef double typical_room
     cdef double size  # of the values, or of the reduced costs
     cdef double shrinkage  # the mean of first room over room
@@ -82,8 +83,12 @@ cdef class FaceSteps:
                 return 0
             self.factorise(factorisation)
             self.find_direction(factorisation, False)
-            if self.face.length < 1:
+            if self.face.length < 1 and not factorisation.fell_short:
                 self.find_direction(factorisation, True)
+            if factorisation.fell_short:
+                if self.closed <= self.closing:
+                    return 0
+                break
             is_settled = self.move()
             self.steps += 1
         with nogil:
@@ -131,8 +136,8 @@ cdef class FaceSteps:
         self.face.mean_product, self.shrinkage = sums.sum[0] / self.count, sums.sum[1] / self.count
         cdef Tally counts = self.each_strip(reset_prices)
         cdef double miss = max(self.measure_miss(), -sums.least[0])
-        self.closing = counts.sum[1]
-        return self.closing <= min(UNSETTLED_SHARE * self.count, counts.sum[0]) and miss <= ALLOWED_DRIFT * self.size
+        self.closed, self.closing = counts.sum[0], counts.sum[1]
+        return self.closing <= min(UNSETTLED_SHARE * self.count, self.closed) and miss <= ALLOWED_DRIFT * self.size
 
 
 cdef inline void add_loose(FaceSteps s, FactoredBasis b, index_t k, double sign, double room) noexcept nogil:

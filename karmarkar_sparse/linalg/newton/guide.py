@@ -27,6 +27,8 @@ MOST_RESCUES = 12  # such requests for one D
 FUTILE_RESCUES = 2  # those among them that may go without a stronger one
 # A repaired pivot would drop its row from the preconditioner, so dependent rows get a pivot well above rounding.
 LEAST_REGULARISATION = 1e-11
+# On the way to a vertex, a stuck solve gives up once it has cost this many of the steps before.
+RUNAWAY_STEPS = 4
 # A complete factor gives better steps and lasts to the end, so it takes over at this share of its cost.
 CHANGE_OVER_SHARE = 0.7
 
@@ -43,18 +45,27 @@ class Guide:
         # A copy, since two systems may change over side by side, and each then completes its analysis.
         self._complete = complete and replace(complete, analysis=replace(complete.analysis))
         self._regularisation, self._team = regularisation, team
+        self._least_regularisation, self._ceiling = LEAST_REGULARISATION, math.inf
+        self.step_cost = 0.0  # of the D before this one, or of any once the complete factor has taken over
+        self.gave_up = False  # on a solve for this D
         self._rows, self._sweep = layout.columns.matrix.rows, sweep_cost(layout) + 1
         self._strength = self._rescues = self._futile = 0
         self._preparing = self._iteration = self._spent = 0.0  # the last two: of one iteration, and on this D so far
+
+    def head_for_vertex(self) -> None:
+        """The weights will now spread further than raised pivots can follow, and in the end beyond the rounding."""
+        if self._ceiling == math.inf:
+            self._least_regularisation, self._ceiling = 0.0, RUNAWAY_STEPS * self.step_cost
 
     def choose(self, system: IterativeSystem, stuck: bool, watch: Watch) -> bool:
         """Let `system` adopt a preconditioner. False if the watch stopped, or a stuck solve should give up."""
         iterating = system.iterations * self._iteration
         self._spent += iterating
-        if self._change_over(system, watch):
-            return True
-        if stuck and (self._rescues == MOST_RESCUES or self._futile == FUTILE_RESCUES):
-            return False
+        is_hopeless = self._rescues == MOST_RESCUES or self._futile == FUTILE_RESCUES or self._spent > self._ceiling
+        has_changed_over = self._change_over(system, watch)
+        self.gave_up = stuck and is_hopeless and not has_changed_over
+        if has_changed_over or self.gave_up:
+            return has_changed_over
         allowed = IMBALANCE * max(self._spent, self._preparing, LEAST_PATIENCE * self._sweep)
         before = self._strength
         if not self._prepare(system, self._next_strength(system, iterating, stuck), allowed, watch):
@@ -62,7 +73,7 @@ class Guide:
         if stuck:
             self._rescues, self._futile = self._rescues + 1, self._futile + (self._strength <= before)
         else:
-            self._rescues, self._futile, self._spent = 0, 0, 0.0
+            self._rescues, self._futile, self.step_cost, self._spent = 0, 0, self._spent, 0.0
         self._spent += self._preparing
         return True
 
@@ -98,7 +109,8 @@ class Guide:
                 strength = int((1 - GROWTH) * min(strength, system.heavy.candidates))
 
     def _adopt(self, system: IterativeSystem, part: OrderedLayout, strength: int) -> None:
-        helper = part.new_system(max(self._regularisation, LEAST_REGULARISATION), "native", self._team, lasting=False)
+        regularisation = max(self._regularisation, self._least_regularisation)
+        helper = part.new_system(regularisation, "native", self._team, lasting=False)
         self._strength, self._iteration = strength, self._sweep + SWEEP_COST * part.analysis.nonzeros
         self._preparing = part.cost + ANALYSIS_COST * len(part.pattern.row)
         system.adopt(helper, max(LEAST_PATIENCE, int(IMBALANCE * self._preparing / self._iteration)))
@@ -114,4 +126,5 @@ class Guide:
             system.adopt(complete.new_system(self._regularisation, "auto", self._team), 0, complete=True)
         except MemoryError:
             return False
+        self.step_cost = complete.cost
         return True

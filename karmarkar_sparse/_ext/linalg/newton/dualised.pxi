@@ -39,7 +39,7 @@ cdef class DualisedSystem(NewtonSystem):
 
     def __init__(self, NewtonSystem inner, Lines columns, const index_t[::1] singles, const index_t[::1] others):
         cdef offset_t m = inner.col_count, n = others.shape[0], count = singles.shape[0]
-        self.inner, self.factor, self.others = inner, inner.factor, others
+        self.inner, self.factor, self.guide, self.others = inner, inner.factor, inner.guide, others
         self.row_count, self.col_count = m, columns.count
         cdef Arena arena = Arena()
         self.arena = arena

@@ -33,7 +33,6 @@ cdef class IterativeSystem(NewtonSystem):
     """`factor` only describes the preconditioner's, and carries errors."""
 
     cdef Lines columns, rows
-    cdef object guide
     cdef Watch watch
     cdef NewtonSystem helper  # whose factor is the preconditioner, or the complete one
     cdef bint complete

@@ -17,6 +17,7 @@ cdef struct Side:
 
 cdef class NewtonSystem:
     cdef readonly SymmetricFactor factor
+    cdef readonly object guide  # of conjugate gradients, or None
     cdef readonly index_t row_count, col_count
     # The residuals that `solve` may leave in A·dx = g and in Aᵀdy − D·dx = f.
     cdef double row_accuracy, col_accuracy

@@ -4,10 +4,12 @@ from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.linalg.cholesky.factor import SymmetricFactor
 from karmarkar_sparse._ext.linalg.newton.forming import Former
 from karmarkar_sparse.core.arrays import Floats, Indices
+from karmarkar_sparse.linalg.newton.guide import Guide
 
 class NewtonSystem:
     early_row_share: float
     factor: SymmetricFactor
+    guide: Guide | None
     row_count: int
     col_count: int
     def set_diagonal(self, diagonal: Floats, team: Team, watch: Watch) -> bool: ...
