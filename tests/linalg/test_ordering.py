@@ -12,7 +12,7 @@ from karmarkar_sparse._ext.linalg.ordering.graph import EliminationTree, Graph, 
 from karmarkar_sparse._ext.linalg.ordering.greedy import greedy_order
 from karmarkar_sparse._ext.linalg.ordering.separator import WeighedGraph, separate
 from karmarkar_sparse.linalg.ordering.analysis import analyse
-from karmarkar_sparse.linalg.ordering.dissection import best_dissection
+from karmarkar_sparse.linalg.ordering.dissection import best_dissection, cut_levels, dissected_order
 from tests.linalg.matrices import SHAPES, arrow, grid, lower_triangle, normal
 
 
@@ -92,6 +92,14 @@ def test_dissection_pays_on_a_cube_and_gives_one_order_for_any_threads():
         alone, shared = greedy.dissected(Watch(), None), greedy.dissected(Watch(), team)
     assert alone.flops < 0.9 * greedy.flops
     assert np.array_equal(alone.elimination.order(), shared.elimination.order())
+
+
+def test_a_graph_without_small_separators_is_cut_only_once():
+    graph = graph_of(normal(1500, 9000, 2, 0))
+    greedy = EliminationTree(graph, greedy_order(graph, Watch()))
+    assert not list(cut_levels(graph, 0, greedy.flops, Watch(), None))
+    domains, level = next(cut_levels(graph, 0, np.inf, Watch(), None))
+    assert EliminationTree(graph, dissected_order(graph, domains, level, Watch(), None)).flops > greedy.flops
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -38,6 +38,8 @@ SMALLEST_CUT = 200  # vertices; the greedy order is as good on fewer
 MEASURED_LEVELS = (5, 7, 9, 11)
 DEEPER_FLOPS_PER_ENTRY = 20_000  # further levels gain a few percent, which repays them only on such a factor
 LEAST_GAIN = 0.03  # of the flops, for a measured level to be followed by another
+# The first separator fills in. If that block alone takes this share of the flops to beat, the rest will not beat them.
+TOP_SHARE = 0.25
 TOP_TRIES = 2  # the first separator matters most, and a second thread has nothing else to do
 SEPARATOR = 2
 
@@ -95,8 +97,8 @@ def cut_levels(
         for domain, side in zip(large, cut_each(graph, large, seed, watch, team), strict=True):
             level[domain[side == SEPARATOR]] = depth
             domains += [domain[side == 0], domain[side == 1]]
-        if depth == 1 and float(np.count_nonzero(level)) ** 3 / 3 > flops_to_beat:
-            return  # the first separator, which fills in, costs more by itself
+        if depth == 1 and float(np.count_nonzero(level)) ** 3 / 3 > TOP_SHARE * flops_to_beat:
+            return
         domains.sort(key=len, reverse=True)
         last = len(domains[0]) < SMALLEST_CUT or watch.should_stop()
         if last or depth in MEASURED_LEVELS:
