@@ -105,8 +105,6 @@ def _settle_margin(examiner: Examiner, run: Run, sense: float) -> Outcome:
         ray = last.ray
         if (widened := leniency.widened(last.certificate, last.point.solution.x)) is None:
             return Outcome(Status.INFEASIBLE, examiner.point, ray)
-        if last.tolerable and leniency.covers(last.tolerable) and examiner.forgives(last.tolerable):
-            return Outcome(Status.OPTIMAL, examiner.point, forgiven=True)
         last = _examine(widened, run, sense, None)
     if last.status is Status.UNBOUNDED:
         return _settle_feasibility(examiner.lp, last.ray, run, None)

@@ -35,7 +35,6 @@ class Examiner:
         self.lp, self._run = lp, run
         self.status: Status | None = None
         self.certificate: Certificate | None = None
-        self.tolerable: Measured | None = None  # the first vertex that was optimal within the tolerance
         self._best: Measured | None = None
         self._work = REFINING_WORK + REFINING_PASSES * (len(lp.matrix.value) + len(lp.lower))
         self._budget = Budget(self._work, run.watch)
@@ -127,7 +126,7 @@ class Examiner:
                 else:
                     good, before, objective = self._vertex_that_keeps_promise(refined), objective, refined.objective
                     settled = good is not None and math.isclose(before, objective, rel_tol=self._run.options.tolerance)
-                    self.status, self.tolerable = None if good is None else refined.status, self.tolerable or good
+                    self.status = None if good is None else refined.status
                 if self.status is not None:
                     break
                 if settled:

@@ -5,7 +5,7 @@ share, those rows are widened by that much and the program is solved again. Its 
 more than `optimal` allows.
 
 A program that is only just feasible can have its optimum far from what was meant, held there by rows that were meant to
-be dependent. So a vertex that was optimal within the allowances all along is better, and such rows are given more room.
+be dependent. Such rows are given more room.
 """
 
 import sys
@@ -70,7 +70,8 @@ class Leniency:
         y = optimum.solution.y
         room = np.maximum(AMPLE_SHARE - self._shares, 0) * np.array([y > 0, y < 0]) * self._shares.any(axis=0)
         size = abs(optimum.objective) + min(self._examiner.scaled.units.of_objective, 1)
-        if not (self._is_coarse() and (np.abs(y) * self._allowance * room).sum() > HELD_BACK * size):
+        is_coarse = self._shares.max(initial=0) >= COARSE_SHARE
+        if not (is_coarse and (np.abs(y) * self._allowance * room).sum() > HELD_BACK * size):
             return None
         self._shares = np.maximum(self._shares, AMPLE_SHARE * self._shares.any(axis=0))
         return self._program()
@@ -80,15 +81,6 @@ class Leniency:
         lower, upper, (down, up) = lp.lower.copy(), lp.upper.copy(), self._shares * self._allowance
         lower[cols:], upper[cols:] = _moved(lower[cols:], -down), _moved(upper[cols:], up)
         return replace(lp, lower=lower, upper=upper)
-
-    def covers(self, point: Measured) -> bool:
-        """Whether the data are coarse, and it misses no row by more than its allowance. Only after a widening."""
-        lower, upper = self._lp.lower[self._lp.matrix.cols :], self._lp.upper[self._lp.matrix.cols :]
-        misses = np.maximum(lower - point.row_activity, point.row_activity - upper)
-        return self._is_coarse() and bool((misses <= self._allowance).all())
-
-    def _is_coarse(self) -> bool:
-        return bool(self._shares.max(initial=0) >= COARSE_SHARE)
 
     def _is_plain(self, certificate: Certificate) -> bool:
         rows = certificate.ray.nonzero()[0]
