@@ -11,6 +11,7 @@ from karmarkar_sparse._ext.core.team import Team
 from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.linalg.cholesky import backends
 from karmarkar_sparse.linalg.newton import guide, layouts, plan, reduction
+from tests import public
 from tests.linalg.matrices import as_matrix, scattered
 from tests.linalg.test_newton import SHAPES, solve_once
 
@@ -70,6 +71,14 @@ def test_the_optimum_is_found_with_the_same_bits_on_any_threads(kind, method):
     assert (alone.stats.method, alone.stats.linear_solver) == (method, "iterative")
     assert alone.objective == pytest.approx(optimum(data), rel=1e-9)
     assert np.array_equal(alone.x, shared.x) and alone.history[-1].gap == shared.history[-1].gap
+
+
+@pytest.mark.parametrize("name", ["iAF1260", "yeast-gem"])
+def test_a_solve_that_more_columns_do_not_help_gets_a_truer_preconditioner(name):
+    """In a metabolic network the weights that matter spread further than raised pivots can follow."""
+    result = ks.solve(ks.read(public.path("applied", name)), linear_solver="iterative", iteration_limit=60)
+    assert result.objective == pytest.approx(float(public.references("applied")[name]["objective"]), rel=1e-7)
+    assert result.status == "optimal"
 
 
 def test_an_infeasible_flow_is_recognised():

@@ -68,6 +68,8 @@ class Guide:
             return has_changed_over
         allowed = IMBALANCE * max(self._spent, self._preparing, LEAST_PATIENCE * self._sweep)
         before = self._strength
+        if stuck and self._futile:  # more columns were no help, so the raised pivots are in the way
+            self._least_regularisation = 0.0
         if not self._prepare(system, self._next_strength(system, iterating, stuck), allowed, watch):
             return False
         if stuck:
