@@ -7,6 +7,7 @@ of what they could hide. A ray that nearly passes is polished first, by a slight
 
 import sys
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.proof import ray_passes
 from karmarkar_sparse._ext.proof.sums import combine_columns, price_columns
 from karmarkar_sparse.core.arrays import Floats, Mask, Wide, widened
-from karmarkar_sparse.core.lp import LinearProgram
+from karmarkar_sparse.core.lp import LinearProgram, Matrix
 from karmarkar_sparse.presolve.rounded import SPARE_BITS, is_rounded
 from karmarkar_sparse.proof.cancelling import cancel_sums
 
@@ -144,6 +145,10 @@ class _DirectionCheck(_RayCheck):
 
     by_row = False
 
+    @cached_property
+    def _transposed(self) -> Matrix:
+        return self.lp.matrix.transposed()
+
     def sums(self, ray: Wide) -> tuple[Wide, Floats]:
         return combine_columns(self.lp.matrix, ray)
 
@@ -157,7 +162,7 @@ class _DirectionCheck(_RayCheck):
         return np.asarray(np.isfinite(np.where(sums > 0, self.lp.upper[cols:], self.lp.lower[cols:])) & (sums != 0))
 
     def cancel(self, ray: Wide, vanishing: Mask) -> None:
-        cancel_sums(self.lp.matrix.transposed(), ray, lambda d: -self.sums(d)[0][:, 0], vanishing, self.watch)
+        cancel_sums(self._transposed, ray, lambda d: -self.sums(d)[0][:, 0], vanishing, self.watch)
 
 
 def proof_of_infeasibility(lp: LinearProgram, y: Floats | Wide, watch: Watch) -> Certificate | None:

@@ -17,10 +17,15 @@ from karmarkar_sparse.proof.refinement import _magnified
 MISS = 1e-10
 
 
+def rounded_rates(count):
+    """Numbers that are seen to be cut short at ten digits."""
+    rates = np.round(np.random.default_rng(0).uniform(1, 9, 2 * count), 9)
+    return rates[decimal_rounding(rates) > 0][:count]
+
+
 def really_broken_columns(count, weight, cap):
     """Each x is a ten-digit number less that number and a trifle, so just below zero. A last row sums them."""
-    rates = np.round(np.random.default_rng(0).uniform(1, 9, 2 * count), 9)
-    rates = rates[decimal_rounding(rates) > 0][:count, None]
+    rates = rounded_rates(count)[:, None]
     A = sp.block_array([[sp.eye_array(count), rates], [np.full((1, count), weight), None]])
     sides = rates[:, 0] - MISS
     bounds = np.r_[sides, -np.inf], np.r_[sides, cap], np.r_[np.zeros(count), 1], np.r_[np.full(count, np.inf), 1]
@@ -50,8 +55,7 @@ def test_a_correction_gets_room_only_where_the_rounding_of_the_data_is_seen(rate
 
 def really_wrong_rows(count, weight, reduced_cost):
     """The dual of `really_broken_columns`: each row's dual is just below zero, and a last column sums them."""
-    rates = np.round(np.random.default_rng(0).uniform(1, 9, 2 * count), 9)
-    rates = rates[decimal_rounding(rates) > 0][:count]
+    rates = rounded_rates(count)
     A = sp.block_array([[sp.eye_array(count), None, np.full((count, 1), weight)], [[rates], [[1]], None]])
     cost = np.r_[rates - MISS, 1, reduced_cost]
     lp = to_linear_program(ks.Problem(cost, A, np.r_[np.ones(count), 1000], np.inf))
