@@ -29,8 +29,7 @@ LATE_HAND_OVER = 1e-9
 TRIVIAL_STEP = 1000
 # Below this much work in a factorisation, a second thread costs the projective step more than it saves.
 SIDE_BY_SIDE_ENTRIES = 5_000
-# A step without correctors costs this many solves, and the flops of a factorisation, which are this much quicker.
-PLAIN_STEP_SOLVES = 4.0
+# The flops of a factorisation are this much quicker than those of a solve.
 FACTOR_SPEED = 8.0
 # A search that stalls far from an answer is recentred this often before it gives up.
 RECOVERIES = 2
@@ -137,7 +136,7 @@ class Search:
     def _new_step(self) -> PrimalDualStepper | ProjectiveStepper:
         if self.strategy.method == "primal-dual":
             self._systems[0].early_row_share = EARLY_ROW_SHARE
-            return PrimalDualStepper(self._iterate, self._systems[0], _step_cost(self._embedding, self._plan))
+            return PrimalDualStepper(self._iterate, self._systems[0], _factor_cost(self._embedding, self._plan))
         side_by_side = self._plan.analysis.nonzeros + len(self._embedding.matrix.value) >= SIDE_BY_SIDE_ENTRIES
         return ProjectiveStepper(self._iterate, self._systems[0], self._systems[1], side_by_side)
 
@@ -194,7 +193,8 @@ def _targets(options: Options, plan: SystemPlan) -> tuple[float, float]:
     return options.tolerance, 0.0
 
 
-def _step_cost(embedding: Embedding, plan: SystemPlan) -> float:
-    """Of a step without correctors, in solves."""
-    solve = 4 * plan.analysis.nonzeros + 4 * len(embedding.matrix.value) + 20 * embedding.matrix.cols + 1
-    return PLAIN_STEP_SOLVES + plan.analysis.flops / solve / FACTOR_SPEED
+def _factor_cost(embedding: Embedding, plan: SystemPlan) -> float:
+    """Of a complete factorisation, in solves."""
+    analysis = plan.complete.analysis if plan.complete else plan.analysis
+    solve = 4 * analysis.nonzeros + 4 * len(embedding.matrix.value) + 20 * embedding.matrix.cols + 1
+    return analysis.flops / solve / FACTOR_SPEED

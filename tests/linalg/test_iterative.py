@@ -87,10 +87,11 @@ def test_an_infeasible_flow_is_recognised():
     assert solve((cost, A, b, b, cap), linear_solver="iterative", presolve=False).status == "infeasible"
 
 
-def test_auto_iterates_where_the_factor_is_dear_and_only_there():
-    dear, cheap = solve(flow(9000)), solve(flow(300))
+@pytest.mark.parametrize("nodes", [3000, 9000])
+def test_auto_iterates_where_the_factor_is_dear_and_only_there(nodes):
+    dear, cheap = solve(flow(nodes)), solve(flow(300))
     assert (dear.status, dear.stats.linear_solver, cheap.stats.linear_solver) == ("optimal", "iterative", "native")
-    matrix = as_matrix(flow(9000)[1])
+    matrix = as_matrix(flow(nodes)[1])
     complete = plan.plan_systems(Lines(matrix), Lines(matrix.transposed()), Watch(), Team(1))
     assert dear.stats.factor_nonzeros < complete.analysis.nonzeros / 10
 
@@ -105,6 +106,14 @@ def test_auto_changes_over_to_the_factor_when_iterating_stops_paying(kind, metho
     assert 1 < len(choices) < result.stats.factorisations and result.stats.linear_solver == "native"
     assert result.objective == pytest.approx(optimum(kind(600)), rel=1e-9)
     assert solve(kind(600), method=method, threads=3).history[-1].gap == result.history[-1].gap
+
+
+@pytest.mark.parametrize("kind", [general, cover, flow])
+def test_after_changing_over_at_the_start_the_steps_are_those_of_the_factor(kind, monkeypatch):
+    monkeypatch.setattr(plan, "DEAR_SWEEPS", 0)
+    monkeypatch.setattr(guide, "CHANGE_OVER_SHARE", 0)
+    changed, native = (solve(kind(1000), method="primal-dual", linear_solver=name) for name in ("auto", "native"))
+    assert [step.gap for step in changed.history] == [step.gap for step in native.history]
 
 
 @pytest.mark.parametrize("module", [backends, reduction], ids=["factor", "matrix"])

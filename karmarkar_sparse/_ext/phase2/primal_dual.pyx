@@ -44,6 +44,8 @@ cdef double STRETCH = 0.35
 cdef double LONG_ENOUGH = 0.9
 cdef double PAYBACK = 1.5
 cdef int MOST_CORRECTORS = 8
+# A step without correctors costs as much as this many solves, beside its factorisation.
+cdef double PLAIN_STEP_SOLVES = 4
 # More room than this does not lengthen a step.
 cdef double AMPLE_ROOM = 1.05
 # τ is held unless the predictor would have it fall or rise by these shares.
@@ -60,7 +62,7 @@ cdef int STEADY_STEPS = 2
 cdef class PrimalDualStepper:
     cdef Iterate it
     cdef NewtonSystem system
-    cdef double step_cost  # without correctors, in solves
+    cdef double factor_cost  # of a complete factorisation, in solves
     cdef readonly double length
     cdef Arena arena
     cdef double* f
@@ -71,9 +73,9 @@ cdef class PrimalDualStepper:
     cdef int steady_steps
     cdef double tau_imbalance
 
-    def __init__(self, Iterate iterate, NewtonSystem system, double step_cost):
+    def __init__(self, Iterate iterate, NewtonSystem system, double factor_cost):
         cdef offset_t size = iterate.size, m = iterate.m, n = iterate.n
-        self.it, self.system, self.step_cost = iterate, system, step_cost
+        self.it, self.system, self.factor_cost = iterate, system, factor_cost
         cdef Arena arena = Arena()
         self.arena, self.f, self.g = arena, take_floats(arena, n), take_floats(arena, 2 * m)
         self.best, self.correction = new_direction(arena, size, m), new_direction(arena, size, m)
@@ -82,7 +84,7 @@ cdef class PrimalDualStepper:
 
     def advance(self, Watch watch):
         """Take one step. False if the watch stopped first."""
-        cdef double centre
+        cdef double centre, cost
         cdef int turn
         with nogil:
             if not self.factorise(watch):
@@ -90,8 +92,9 @@ cdef class PrimalDualStepper:
                     return False
             self.predict()
             centre = self.correct()
+            cost = PLAIN_STEP_SOLVES + (0 if self.system.iterates() else self.factor_cost)
             for turn in range(MOST_CORRECTORS):
-                if watch.stopped() or self.lengthen(centre) < PAYBACK / (self.step_cost + turn):
+                if watch.stopped() or self.lengthen(centre) < PAYBACK / (cost + turn):
                     break
             self.move()
             self.it.measure()

@@ -20,8 +20,10 @@ from karmarkar_sparse.linalg.ordering.analysis import Analysis, diagonal_analysi
 LIGHT_REGULARISATION = 1e-15
 SAFE_REGULARISATION = 1e-12
 # "auto" begins with conjugate gradients if a step with the factor costs more than this many of their iterations.
-DEAR_SWEEPS = 3000
-# Dissection hardly ever makes a step cheaper than this share, so beyond it that waits for the change-over.
+DEAR_SWEEPS = 200
+# Where they go on to the end, a step takes up to about this many.
+MOST_SWEEPS = 3000
+# Dissection hardly ever makes a step cheaper than this share. If even that is dearer, it waits for the change-over.
 BEST_DISSECTED_SHARE = 0.15
 # A smaller matrix stays in the cache, and the processor learns its loops, so packing it gains nothing.
 PACKED_ENTRIES = 12_000
@@ -38,7 +40,7 @@ class SystemPlan:
     may_iterate: bool
     iterative: bool = field(init=False)
     analysis: Analysis = field(init=False)  # of the first step's factor: under conjugate gradients, a diagonal
-    cost: float = field(init=False)  # of the first step
+    cost: float = field(init=False)  # of a step, at the most
 
     def __post_init__(self) -> None:
         self._choose_first_step()
@@ -49,13 +51,13 @@ class SystemPlan:
 
     @property
     def likely_cost(self) -> float:
-        """Of a draft's first step, once the plan is finished."""
+        """Of a draft's step, once the plan is finished."""
         return min(self.cost, self.complete.likely_cost if self.complete else math.inf)
 
     def finish(self, watch: Watch, team: Team) -> bool:
         """Try the dearer orderings, and pack the matrix. False if the watch stopped. It may be called again."""
         complete, layout = self.complete, self.layout
-        if complete is not None and not self._is_dear(BEST_DISSECTED_SHARE * complete.cost):
+        if complete is not None and not self._exceeds(BEST_DISSECTED_SHARE * complete.cost, MOST_SWEEPS):
             try:
                 if not complete.dissect(watch, team):
                     return False
@@ -71,14 +73,15 @@ class SystemPlan:
 
     def _choose_first_step(self) -> None:
         complete = self.complete
-        if complete is not None and not self._is_dear(cost := complete.cost):
+        cost = complete.cost if complete else math.inf
+        if complete is not None and not self._exceeds(cost, DEAR_SWEEPS):
             self.iterative, self.analysis, self.cost = False, complete.analysis, cost
         else:
             self.iterative, self.analysis = True, diagonal_analysis(self.layout.columns.matrix.rows)
-            self.cost = DEAR_SWEEPS * sweep_cost(self.layout)
+            self.cost = min(cost, MOST_SWEEPS * sweep_cost(self.layout))
 
-    def _is_dear(self, cost: float) -> bool:
-        return self.may_iterate and cost > DEAR_SWEEPS * sweep_cost(self.layout)
+    def _exceeds(self, cost: float, sweeps: float) -> bool:
+        return self.may_iterate and cost > sweeps * sweep_cost(self.layout)
 
     def new_system(self, regularisation: float, linear_solver: str, team: Team) -> NewtonSystem:
         system = self._reduced_system(regularisation, linear_solver, team)

@@ -52,6 +52,9 @@ cdef class DualisedSystem(NewtonSystem):
     cdef double affordable_share(self) noexcept nogil:
         return self.inner.affordable_share()
 
+    cdef bint iterates(self) noexcept nogil:
+        return self.inner.iterates()
+
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         cdef Folding folding = Folding(self.singles, diagonal, self.folded, Side(NULL, NULL, NULL, NULL))
         cdef double slack = self.equality_slack or EQUALITY_SLACK / shared_largest_size(diagonal, self.col_count, team)

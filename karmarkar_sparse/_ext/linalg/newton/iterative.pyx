@@ -69,6 +69,12 @@ cdef class IterativeSystem(NewtonSystem):
         if complete:
             self.factor.name = helper.factor.name
 
+    cdef double affordable_share(self) noexcept nogil:
+        return self.helper.affordable_share() if self.complete else NewtonSystem.affordable_share(self)
+
+    cdef bint iterates(self) noexcept nogil:
+        return not self.complete
+
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         cdef index_t j
         with gil:
@@ -96,6 +102,8 @@ cdef class IterativeSystem(NewtonSystem):
         memcpy(self.helper.row_diagonal, self.row_diagonal if self.complete else self.heavy.rest,
                self.row_count * sizeof(double))
         self.helper.row_accuracy, self.helper.col_accuracy = self.row_accuracy, self.col_accuracy
+        if self.complete:
+            self.helper.damping, self.helper.early_row_share = self.damping, self.early_row_share
         if self.helper.factorise(self.diagonal if self.complete else self.heavy.diagonal, team, self.watch):
             return True
         with gil:

@@ -27,6 +27,8 @@ cdef class NewtonSystem:
 
     # The share of a residual that a solve which is to remove it should be asked to leave at most.
     cdef double affordable_share(self) noexcept nogil
+    # Whether each solve is a run of conjugate gradients.
+    cdef bint iterates(self) noexcept nogil
     # False if the watch stopped or the back end failed.
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil
     cdef void solve(self, const Side* sides, int count, Team team) noexcept nogil

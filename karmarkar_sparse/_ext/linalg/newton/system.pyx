@@ -25,6 +25,9 @@ cdef class NewtonSystem:
     cdef double affordable_share(self) noexcept nogil:
         return 0.1
 
+    cdef bint iterates(self) noexcept nogil:
+        return False
+
     cdef bint factorise(self, const double* diagonal, Team team, Watch watch) noexcept nogil:
         return False
 
