@@ -71,6 +71,21 @@ def test_a_first_basis_whose_inverse_would_overflow_is_avoided(shape, transposed
     assert vertex.counts.cleanup_pivots == 0
 
 
+@pytest.mark.parametrize("entry", [5e-6, 1e-7, 1e-8])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_long_move_breaks_no_bound_through_a_small_entry(entry, sign):
+    """x₀ is inside, and gains by rising. Long before its own bound, x₁ runs out of room."""
+    lp = program([[sign * entry, 1]], [-1e-6, 0], [0, 0.8, 1], [1 / entry, 1.2, 1])
+    x = np.array([0.1 / entry, 1 - 0.1 * sign])
+    point = InteriorPoint(lp.variables(x), np.zeros(1), np.array([1e8, 1e9, 0]))
+    basis = FactoredBasis(lp, Watch(), 1e-9)
+    OptimalFace(basis, point)
+    purifier = Purifier(Tableau(basis))
+    purifier.choose_basis(point.basic_weight)
+    purifier.move_values()
+    assert basis.x() == pytest.approx([0.2 / entry, 1 - 0.2 * sign])
+
+
 def wide_face(seed, sloping=0, m=120, n=3000):
     """The purifier before its primal moves. All columns are inside, though so many belong at their lower bounds."""
     rng = np.random.default_rng(seed)
