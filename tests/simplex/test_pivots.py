@@ -6,8 +6,9 @@ import scipy.sparse as sp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse._ext.core.watch import Watch
+from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
-from karmarkar_sparse.simplex.pivots import pivot_from
+from karmarkar_sparse.simplex.pivots import cold_start, optimise, pivot_from
 from karmarkar_sparse.status import BasisStatus, Status
 from tests import public
 from tests.programs import program
@@ -38,6 +39,40 @@ def test_a_given_basis_whose_inverse_overflows_is_repaired():
     lp = program(entries, np.ones(m + 2), np.r_[np.zeros(m + 2), np.full(m, 4)], np.full(2 * m + 2, 4))
     basis = np.repeat(np.int8([BasisStatus.BASIC, BasisStatus.AT_LOWER]), [m, m + 2])
     assert_proven(lp, pivot_from(lp, basis, Watch()))
+
+
+def dual_choice(bystander):
+    """The row that is most violated calls for x₀, and the other for x₁, which mends both."""
+    return program([[1e-5, 1], [0, 0.5], [bystander, 0]], [1, 1e6], [0, 0, 2, 1.5, -1], [INF] * 5), [0, 3]
+
+
+def primal_choice(bystander):
+    """x₀ has the steeper cost, and x₁ goes further."""
+    return program([[1e-5, 2e-6], [bystander, 0]], [-2, -1.5], [0, 0, -1, -1], [INF, INF, 1, INF]), [0, 5e5]
+
+
+@pytest.mark.parametrize("choice", [dual_choice, primal_choice])
+@pytest.mark.parametrize(("bystander", "waits"), [(1e3, False), (1e9, True)])
+def test_a_pivot_that_would_make_the_inverse_huge_waits_for_the_others(choice, bystander, waits):
+    lp, optimum = choice(bystander)
+    vertex = pivot_from(lp, logical_basis(lp), Watch())
+    assert vertex.status == Status.OPTIMAL
+    assert vertex.solution.x == pytest.approx(optimum)
+    assert (vertex.counts.cleanup_pivots == 1) == waits
+
+
+def test_a_run_whose_bases_keep_turning_singular_gives_up():
+    """Minimax fits by 40 powers are beyond doubles. Some would go in circles through thousands of repairs."""
+    collapses, powers, ones = [], 40, np.ones((120, 1))
+    for seed in range(30):
+        points = np.sort(np.random.default_rng(seed).random(len(ones)))
+        terms, wanted = np.vander(points, powers), abs(points - 0.5)
+        lower = np.r_[np.full(powers, -INF), 0, wanted, -wanted]
+        lp = program(np.block([[terms, ones], [-terms, ones]]), np.eye(powers + 1)[-1], lower, np.full(len(lower), INF))
+        simplex = cold_start(Scaled(lp).lp, Watch())
+        optimise(simplex)
+        collapses.append(simplex.tableau.basis.collapses)
+    assert 100 < max(collapses) < 110
 
 
 def test_an_optimal_basis_needs_no_pivot():

@@ -59,6 +59,7 @@ cdef class FactoredBasis:
     cdef BasisFactor factor  # None until `equip`, so that Phase II's memory can be freed for it first
     cdef readonly bint is_factored
     cdef readonly offset_t exchanges
+    cdef readonly offset_t collapses  # how often they have made the basis singular
     cdef offset_t resets  # calls of `install` and `remove_shifts`, each of which ends a paused run of pivots
     cdef public Watch watch
     cdef public double tolerance

@@ -8,6 +8,7 @@ class FactoredBasis:
     tolerance: float
     is_factored: bool
     exchanges: int
+    collapses: int
     factorisations: int
     def __init__(self, lp: LinearProgram, watch: Watch, tolerance: float) -> None: ...
     def install(self, statuses: Codes) -> None: ...

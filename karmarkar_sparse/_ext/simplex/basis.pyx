@@ -155,8 +155,9 @@ cdef class FactoredBasis:
             if self.status[k] == FREE:
                 rest_at(self, k, nearer_side(self, k))
                 changed = True
-                if was_factored:  # then inaccurate pivots made it singular
-                    self.factor.elimination.tighten()
+        if changed and was_factored:  # then inaccurate pivots made it singular
+            self.factor.elimination.tighten()
+            self.collapses += 1
         return changed
 
 

@@ -22,8 +22,8 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
 )
 from karmarkar_sparse._ext.simplex.ratio cimport harris_share, least_pivot
 from karmarkar_sparse._ext.simplex.round cimport (
-    FARKAS_RAY, GOING_ON, PAUSED, WIDEST_WAIVER, is_doubtful, is_stalling, must_pause, next_recompute, perturbation,
-    shun, shunned_weight, spend_attempt,
+    FARKAS_RAY, GOING_ON, PAUSED, WIDEST_WAIVER, is_doubtful, is_risky, is_stalling, must_pause, next_recompute,
+    perturbation, shun, shunned_weight, spend_attempt,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
     add_column, can_trust, collect_sum, exchange, is_worn, move_dual, solve_row, work_done,
@@ -197,10 +197,10 @@ cdef int try_pivot(DualSimplex d, FactoredBasis b, Tableau t, index_t slot) exce
     if block == NULL or (is_doubtful(fabs(block.pivot)) and gap <= WIDEST_WAIVER * b.slack[leaving]):
         waive(d, b, slot, leaving, gap)
         return GOING_ON
-    if is_doubtful(fabs(block.pivot)) and shun(&d.basic[slot].weight):
+    b.factor.solve_column_by_slot(t.lu, block.variable, &t.column)
+    if is_risky(t, block.pivot, d.basic[slot].weight) and shun(&d.basic[slot].weight):
         rerank(d, slot)
         return GOING_ON
-    b.factor.solve_column_by_slot(t.lu, block.variable, &t.column)
     if not can_trust(t, block.pivot):
         return rebuild(d, b, True)
     make_pivot(d, b, t, slot, direction, block, flips)

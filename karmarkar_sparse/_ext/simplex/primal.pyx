@@ -13,7 +13,7 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
 )
 from karmarkar_sparse._ext.simplex.ratio cimport PrimalMove, harris_share, least_pivot, plan_move
 from karmarkar_sparse._ext.simplex.round cimport (
-    ENDLESS_EDGE, GOING_ON, PAUSED, WIDEST_WAIVER, is_doubtful, is_stalling, must_pause, next_recompute, perturbation,
+    ENDLESS_EDGE, GOING_ON, PAUSED, WIDEST_WAIVER, is_risky, is_stalling, must_pause, next_recompute, perturbation,
     shun, shunned_weight, spend_attempt,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
@@ -148,9 +148,9 @@ cdef int try_pivot(PrimalSimplex p, FactoredBasis b, Tableau t, index_t entering
         move_primal(t, entering, direction * move.step)
         rest_at(b, entering, side_reached(direction))
         return GOING_ON
-    if is_doubtful(move.block.rate) and shun(&p.weight[entering]):
-        return GOING_ON
     solve_row(t, move.block.variable)
+    if is_risky(t, move.block.pivot, squared_norm(&t.multipliers)) and shun(&p.weight[entering]):
+        return GOING_ON
     if not can_trust(t, move.block.pivot):
         return rebuild(p, b, True)
     make_pivot(p, b, t, entering, &move)

@@ -1,5 +1,8 @@
 """What the dual and the primal method share: the limits and the record of a run, and the cure for degeneracy."""
 
+from libc.math cimport fabs
+
+from karmarkar_sparse._ext.core.packed cimport squared_norm
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 from karmarkar_sparse._ext.core.watch cimport check_watch
 from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, beyond_rounding, pass_work, random_share
@@ -19,6 +22,7 @@ cdef enum:
 
 cdef struct Round:
     offset_t pivots, pivot_limit, attempts_left
+    offset_t collapse_limit  # on the basis's count
     double work_limit  # on `work_done`
     double perturbation
     double waived  # the largest violation, in tolerances, that no pivot could remove
@@ -43,13 +47,22 @@ cdef inline bint is_doubtful(double pivot) noexcept nogil:
     return pivot < 1e-6
 
 
+cdef inline bint is_risky(Tableau t, double pivot, double row_weight) noexcept nogil:
+    """Small, or such that the inverse would pass 10¹³: it gains `column` times `multipliers`, over the pivot.
+
+    `row_weight` is the squared norm of `multipliers`. Unless that is large, `column` is not worth a pass.
+    """
+    cdef double growth = row_weight / (pivot * pivot)
+    return is_doubtful(fabs(pivot)) or (growth > 1e8 and growth * squared_norm(&t.column) > 1e26)
+
+
 cdef inline int spend_attempt(Tableau t, Round* round) except -1 nogil:
     check_watch(t.basis.watch)
     t.work += ATTEMPT_WORK
     round.attempts_left -= 1
     if round.pivots >= round.pivot_limit:
         return PIVOT_LIMIT
-    return LOST if round.attempts_left < 0 else GOING_ON
+    return LOST if round.attempts_left < 0 or t.basis.collapses > round.collapse_limit else GOING_ON
 
 
 cdef inline bint must_pause(Tableau t, const Round* round) noexcept nogil:

@@ -34,6 +34,7 @@ cdef index_t NEAR_FAULTS = 20  # from a start with no more, the pivots are too f
 cdef double SHIFTED_SHARE = 0.1  # of the rows: so many wrong signs are shifted away, and more go to phase 1
 cdef double WIDENING = 1.5
 cdef offset_t PIVOTS_PER_VARIABLE = 50, SPARE_PIVOTS = 10000  # far more than the method needs unless it is lost
+cdef offset_t MOST_COLLAPSES = 100  # each throws the point far back, and a run with more seldom ends
 
 cdef dict STATUSES = {
     GOING_ON: Status.OPTIMAL,
@@ -121,6 +122,7 @@ cdef class Simplex:
         self.calls += 1
         self.rows.check_matrix(self.tableau)
         self.round.attempts_left = PIVOTS_PER_VARIABLE * basis.total + SPARE_PIVOTS
+        self.round.collapse_limit = basis.collapses + MOST_COLLAPSES
         self.round.perturbation, self.round.waived = FIRST_PERTURBATION, 0
         self.rounds, self.allowed, self.has_ray, self.tableau.careful = 0, 1, False, False
         return 0
