@@ -61,6 +61,15 @@ def test_a_pivot_that_would_make_the_inverse_huge_waits_for_the_others(choice, b
     assert (vertex.counts.cleanup_pivots == 1) == waits
 
 
+def test_an_ordinary_pivot_does_not_wait_where_the_inverse_is_huge_already():
+    """x₂ has the steeper cost, and drives out x₀, whose row of the inverse has an entry of 1e14."""
+    entries = [[1e-7, -1, 1e-7, 0], [0, 1e-7, 0, 0], [0, 0, 0, 1]]
+    lp = program(entries, [0, 0, -2, -1], [-1, -1, 0, 0, 0, 0, -INF], [INF, INF, INF, INF, 0, 0, 1])
+    statuses = np.full(7, BasisStatus.AT_LOWER, np.int8)
+    statuses[[0, 1, 6]] = BasisStatus.BASIC
+    assert pivot_from(lp, statuses, Watch(), pivot_limit=1).solution.x == pytest.approx([-1, 0, 1, 0])
+
+
 def test_a_run_whose_bases_keep_turning_singular_gives_up():
     """Minimax fits by 40 powers are beyond doubles. Some would go in circles through thousands of repairs."""
     collapses, powers, ones = [], 40, np.ones((120, 1))

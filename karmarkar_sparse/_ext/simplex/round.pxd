@@ -48,12 +48,18 @@ cdef inline bint is_doubtful(double pivot) noexcept nogil:
 
 
 cdef inline bint is_risky(Tableau t, double pivot, double row_weight) noexcept nogil:
-    """Small, or such that the inverse would pass 10¹³: it gains `column` times `multipliers`, over the pivot.
+    """Small in itself, or small in its column and such that the inverse would pass 10¹³.
 
-    `row_weight` is the squared norm of `multipliers`. Unless that is large, `column` is not worth a pass.
+    The inverse gains `column` times `multipliers`, over the pivot. `row_weight` is the squared norm of `multipliers`.
+    Where that is huge already, an ordinary pivot does no harm.
     """
-    cdef double growth = row_weight / (pivot * pivot)
-    return is_doubtful(fabs(pivot)) or (growth > 1e8 and growth * squared_norm(&t.column) > 1e26)
+    cdef double growth
+    if is_doubtful(fabs(pivot)):
+        return True
+    if row_weight < 1e8 * pivot * pivot:  # as most are, which spares them a pass over the column
+        return False
+    growth = squared_norm(&t.column) / (pivot * pivot)
+    return growth > 1e12 and growth * row_weight > 1e26
 
 
 cdef inline int spend_attempt(Tableau t, Round* round) except -1 nogil:
