@@ -118,3 +118,16 @@ def test_an_exchange_that_would_be_singular_is_refused():
 def test_a_stopped_watch_ends_the_factorisation():
     with pytest.raises(Stopped):
         BasisFactor(as_matrix([[1, 2], [3, 4]])).choose_basis(np.array([0, 1]), Watch(0), 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_triangle_with_a_huge_inverse_stays_in_the_basis(seed):
+    """As where forcing rows form a chain. Its columns reach into a full block, so none of them is a singleton."""
+    length, rng = 60, np.random.default_rng(seed)
+    chain = np.eye(length) - sum(rng.uniform(20, 30, length) * np.eye(length, k=-lag) for lag in (1, 2))
+    entries = np.block([[chain, np.zeros((length, 3))], [rng.uniform(1, 2, (3, length)), np.eye(3) + 1]])
+    factor = BasisFactor(as_matrix(entries))
+    assert list(factor.choose_basis(np.arange(length + 3), Watch())) == list(range(length + 3))
+    right_side = rng.normal(size=length + 3)
+    values = factor.basic_values(right_side)[: length + 3]
+    assert (abs(entries @ values - right_side) <= 1e-14 * abs(entries) @ abs(values)).all()

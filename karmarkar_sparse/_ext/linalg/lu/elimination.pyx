@@ -200,6 +200,11 @@ cdef void pivot_on_column_singletons(Elimination e) noexcept nogil:
 
 
 cdef void pivot_on_row_singletons(Elimination e) noexcept nogil:
+    """Such a pivot changes no other column, so the threshold matters only where there is a choice of basis.
+
+    A triangle with a huge inverse is thus kept whole. In the nucleus its last pivots would cancel, and seem singular.
+    """
+    cdef double threshold = e.threshold if e.wary or e.count != e.matrix.rows else 0
     cdef Columns a = e.matrix
     cdef index_t c, i, other, queued = 0
     cdef offset_t p
@@ -222,7 +227,7 @@ cdef void pivot_on_row_singletons(Elimination e) noexcept nogil:
                 pivot = a.value[p]
             elif e.row_slot[a.row[p]] == ACTIVE:
                 largest = max(largest, fabs(a.value[p]))
-        if fabs(pivot) < max(e.least_pivot, e.threshold * largest):
+        if fabs(pivot) < max(e.least_pivot, threshold * largest):
             continue
         record_pivot(e, i, c, pivot)
         for p in range(a.start[e.candidates[c]], a.start[e.candidates[c] + 1]):
