@@ -22,7 +22,7 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
 )
 from karmarkar_sparse._ext.simplex.ratio cimport harris_share, least_pivot
 from karmarkar_sparse._ext.simplex.round cimport (
-    FARKAS_RAY, GOING_ON, PAUSED, WIDEST_WAIVER, is_doubtful, is_risky, is_stalling, must_pause, next_recompute,
+    FARKAS_RAY, GOING_ON, PAUSED, WIDEST_WAIVER, inflates_inverse, is_doubtful, is_stalling, must_pause, next_recompute,
     perturbation, shun, shunned_weight, spend_attempt,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
@@ -152,6 +152,14 @@ cdef inline void rerank(DualSimplex d, index_t s) noexcept nogil:
     touch(&d.ranking, s)
 
 
+cdef inline bint put_off(DualSimplex d, index_t s) noexcept nogil:
+    """False if its turn has come again."""
+    if not shun(&d.basic[s].weight):
+        return False
+    rerank(d, s)
+    return True
+
+
 cdef index_t choose_leaving(DualSimplex d) noexcept nogil:
     """Its slot. Leaves its row of B⁻¹ in `multipliers`."""
     cdef index_t s = -1
@@ -194,12 +202,13 @@ cdef int try_pivot(DualSimplex d, FactoredBasis b, Tableau t, index_t slot) exce
                 return GOING_ON
             block = ratio_test(d, b, leaving, direction, singular_pivot(), &flips)
     # Rows that are dependent but for rounded data leave a slight violation, which only a ruinous pivot would mend.
-    if block == NULL or (is_doubtful(fabs(block.pivot)) and gap <= WIDEST_WAIVER * b.slack[leaving]):
+    if block == NULL or (is_doubtful(block.pivot) and gap <= WIDEST_WAIVER * b.slack[leaving]):
         waive(d, b, slot, leaving, gap)
         return GOING_ON
+    if is_doubtful(block.pivot) and put_off(d, slot):
+        return GOING_ON
     b.factor.solve_column_by_slot(t.lu, block.variable, &t.column)
-    if is_risky(t, block.pivot, d.basic[slot].weight) and shun(&d.basic[slot].weight):
-        rerank(d, slot)
+    if inflates_inverse(t, block.pivot, d.basic[slot].weight) and put_off(d, slot):
         return GOING_ON
     if not can_trust(t, block.pivot):
         return rebuild(d, b, True)

@@ -13,8 +13,8 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
 )
 from karmarkar_sparse._ext.simplex.ratio cimport PrimalMove, harris_share, least_pivot, plan_move
 from karmarkar_sparse._ext.simplex.round cimport (
-    ENDLESS_EDGE, GOING_ON, PAUSED, WIDEST_WAIVER, is_risky, is_stalling, must_pause, next_recompute, perturbation,
-    shun, shunned_weight, spend_attempt,
+    ENDLESS_EDGE, GOING_ON, PAUSED, WIDEST_WAIVER, inflates_inverse, is_doubtful, is_stalling, must_pause,
+    next_recompute, perturbation, shun, shunned_weight, spend_attempt,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
     can_trust, edge_cost, exchange, is_worn, move_dual, move_primal, solve_column, solve_row, work_done,
@@ -148,12 +148,15 @@ cdef int try_pivot(PrimalSimplex p, FactoredBasis b, Tableau t, index_t entering
         move_primal(t, entering, direction * move.step)
         rest_at(b, entering, side_reached(direction))
         return GOING_ON
+    if is_doubtful(move.block.pivot) and shun(&p.weight[entering]):
+        return GOING_ON
     solve_row(t, move.block.variable)
-    if is_risky(t, move.block.pivot, squared_norm(&t.multipliers)) and shun(&p.weight[entering]):
+    cdef double row_weight = squared_norm(&t.multipliers)
+    if inflates_inverse(t, move.block.pivot, row_weight) and shun(&p.weight[entering]):
         return GOING_ON
     if not can_trust(t, move.block.pivot):
         return rebuild(p, b, True)
-    make_pivot(p, b, t, entering, &move)
+    make_pivot(p, b, t, entering, &move, row_weight)
     if is_stalling(p.round, move.block.room <= b.slack[entering]):
         end_stall(t, b, p.round)
     return rebuild(p, b, False) if is_worn(t) else GOING_ON
@@ -164,8 +167,8 @@ cdef int store_ray(PrimalSimplex p, index_t entering, double direction) except -
     return ENDLESS_EDGE
 
 
-cdef int make_pivot(PrimalSimplex p, FactoredBasis b, Tableau t, index_t entering,
-                    const PrimalMove* move) except -1 nogil:
+cdef int make_pivot(PrimalSimplex p, FactoredBasis b, Tableau t, index_t entering, const PrimalMove* move,
+                    double row_weight) except -1 nogil:
     cdef double* weights = p.weight
     cdef index_t leaving = move.block.variable, q, k
     cdef double pivot = move.block.pivot, weight = reference_weight(t, p.in_reference, entering)
@@ -180,7 +183,7 @@ cdef int make_pivot(PrimalSimplex p, FactoredBasis b, Tableau t, index_t enterin
     p.rows.follow(t, entering)
     p.rows.follow(t, leaving)
     if b.edge_weight != NULL:
-        b.edge_weight[entering] = squared_norm(&t.multipliers) / (pivot * pivot)
+        b.edge_weight[entering] = row_weight / (pivot * pivot)
     weight /= pivot * pivot
     for q in range(t.row.count):
         k = t.row.index[q]

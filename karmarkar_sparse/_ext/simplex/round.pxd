@@ -44,22 +44,20 @@ cdef inline bint shun(double* weight) noexcept nogil:
 
 
 cdef inline bint is_doubtful(double pivot) noexcept nogil:
-    return pivot < 1e-6
+    return fabs(pivot) < 1e-6
 
 
-cdef inline bint is_risky(Tableau t, double pivot, double row_weight) noexcept nogil:
-    """Small in itself, or small in its column and such that the inverse would pass 10¹³.
+cdef inline bint inflates_inverse(Tableau t, double pivot, double row_weight) noexcept nogil:
+    """Whether the pivot is small in its row of B⁻¹ and in its column, and would make the inverse huge.
 
     The inverse gains `column` times `multipliers`, over the pivot. `row_weight` is the squared norm of `multipliers`.
     Where that is huge already, an ordinary pivot does no harm.
     """
-    cdef double growth
-    if is_doubtful(fabs(pivot)):
-        return True
-    if row_weight < 1e8 * pivot * pivot:  # as most are, which spares them a pass over the column
+    cdef double small_in_row = 1e-4, small_in_column = 1e-6, huge = 1e13, growth
+    if pivot * pivot > small_in_row * small_in_row * row_weight:  # as most are, which spares them the column's norm
         return False
     growth = squared_norm(&t.column) / (pivot * pivot)
-    return growth > 1e12 and growth * row_weight > 1e26
+    return growth * small_in_column * small_in_column > 1 and growth * row_weight > huge * huge
 
 
 cdef inline int spend_attempt(Tableau t, Round* round) except -1 nogil:
