@@ -21,6 +21,7 @@ cdef class NewtonSystem:
     cdef readonly index_t row_count, col_count
     # The residuals that `solve` may leave in A·dx = g and in Aᵀdy − D·dx = f.
     cdef double row_accuracy, col_accuracy
+    # These two are against dependent rows. A dualised system ignores them: each of its rows has a slack.
     cdef double damping  # the least share by which a pivot is raised, for a caller that wants no exact solution
     cdef public double early_row_share  # of `row_accuracy`, for the rows' proximal term while the solves are accurate
     cdef double* row_diagonal  # E, in a system that solves A·dx + E·dy = g for another; zero unless that one writes it
