@@ -86,6 +86,20 @@ def test_a_long_move_breaks_no_bound_through_a_small_entry(entry, sign):
     assert basis.x() == pytest.approx([0.2 / entry, 1 - 0.2 * sign])
 
 
+@pytest.mark.parametrize("entry", [5e-6, 1e-7, 1e-8])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_long_dual_move_breaks_no_sign_through_a_small_entry(entry, sign):
+    """Both columns are at zero. Long before the row's dual is zero, x₀'s reduced cost is."""
+    lp = program([[-sign * entry, sign]], [-0.2, 2 / entry], [0, 0, 0], [1, 1, 0])
+    point = InteriorPoint(np.zeros(3), np.array([sign * 0.5 / entry]), np.zeros(3))
+    basis = FactoredBasis(lp, Watch(), 1e-9)
+    OptimalFace(basis, point)
+    purifier = Purifier(Tableau(basis))
+    purifier.choose_basis(point.basic_weight)
+    purifier.move_duals()
+    assert basis.y() == pytest.approx([sign * 0.2 / entry])
+
+
 def wide_face(seed, sloping=0, m=120, n=3000):
     """The purifier before its primal moves. All columns are inside, though so many belong at their lower bounds."""
     rng = np.random.default_rng(seed)

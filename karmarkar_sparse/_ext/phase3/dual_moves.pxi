@@ -1,4 +1,4 @@
-# Dual moves. From its host it needs `Purifier`, MOVE_PIVOT, `can_pivot` and `renew_if_worn`.
+# Dual moves. From its host it needs `Purifier`, MOVE_PIVOT, `least_blocking`, `can_pivot` and `renew_if_worn`.
 
 
 cdef int purify_duals(Purifier p, FactoredBasis b) except -1 nogil:
@@ -31,9 +31,14 @@ cdef double ascent_direction(Tableau t, FactoredBasis b, index_t k, const double
     return (value > b.upper[k] + size) - (value < b.lower[k] - size)
 
 
+cdef inline Breakpoint* dual_block(Tableau t, FactoredBasis b, double direction, double least,
+                                   double limit) noexcept nogil:
+    return first_breakpoint(t, list_dual_breakpoints(t, b, direction, least, limit), limit)
+
+
 cdef bint try_dual_move(Tableau t, FactoredBasis b, index_t k, const double* residual) except -1 nogil:
     """Towards zero, unless the dual objective gains the other way: then the point's face was slightly wrong."""
-    cdef double direction, limit
+    cdef double direction, limit, least
     cdef Breakpoint* block = NULL
     check_watch(b.watch)
     solve_row(t, k)
@@ -41,10 +46,13 @@ cdef bint try_dual_move(Tableau t, FactoredBasis b, index_t k, const double* res
     direction = ascent_direction(t, b, k, residual)
     if direction != 0:
         limit = longest_move(b.dual[k])
-        block = first_breakpoint(t, list_dual_breakpoints(t, b, direction, MOVE_PIVOT, limit), limit)
+        block = dual_block(t, b, direction, MOVE_PIVOT, limit)
     if block == NULL:
         direction, limit = copysign(1, b.dual[k]), fabs(b.dual[k])
-        block = first_breakpoint(t, list_dual_breakpoints(t, b, direction, MOVE_PIVOT, limit), limit)
+        block = dual_block(t, b, direction, MOVE_PIVOT, limit)
+    least = least_blocking(limit if block == NULL else step_to(block))
+    if least < MOVE_PIVOT:
+        block = dual_block(t, b, direction, least, limit)
     if block == NULL:
         move_dual(t, k, b.dual[k])
         return True

@@ -1,15 +1,13 @@
 # Primal moves, one by one.
 #
-# From its host it needs `Purifier`, MOVE_PIVOT, `can_pivot`, `renew_if_worn`, `move_together` and the order by length.
+# From its host it needs `Purifier`, MOVE_PIVOT, `least_blocking`, `can_pivot`, `renew_if_worn`, `move_together` and
+# the order by length.
 
 # With this many variables to move for each row, few moves need end in an exchange, so they go together. On a narrower
 # face, moves one by one keep the solves sparser.
 cdef double WIDE = 8, FEWEST_JOINED = 200
 # Down to this many for each row they still go together, once those one by one have cost this much work on average.
 cdef double FAIRLY_WIDE = 3, DEAR_MOVE = 2000
-# A long move also heeds the smaller entries that could break a bound by this much. The clean-up would need the same
-# small pivot, but with a step that throws the other values far off.
-cdef double MOST_BREAK = 1e-4
 
 cdef enum:
     MOVED, RETRY, ENDLESS
@@ -103,8 +101,8 @@ cdef int try_primal_move(Purifier p, Tableau t, FactoredBasis b, index_t k) exce
         if move.step > longest and has_no_bound(b, k):
             move_primal(t, k, -b.value[k])
             return MOVED
-    if least * move.step > MOST_BREAK:
-        move = plan_move(t, b, k, move.direction, max(MOST_BREAK / move.step, least_pivot()))
+    if least_blocking(move.step) < least:
+        move = plan_move(t, b, k, move.direction, least_blocking(move.step))
     return make_primal_move(t, b, k, &move)
 
 

@@ -26,7 +26,7 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
     Ranking, best_item, clear_ranking, set_merit, take_ranking, touch, touch_line,
 )
 from karmarkar_sparse._ext.simplex.ratio cimport (
-    PrimalMove, first_breakpoint, harris_share, least_pivot, list_dual_breakpoints, plan_move, step_to,
+    PrimalMove, first_breakpoint, gross_violation, harris_share, least_pivot, list_dual_breakpoints, plan_move, step_to,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
     Breakpoint, Tableau, add_column, can_trust, edge_cost, exchange, is_worn, move_dual, move_primal, solve_column,
@@ -121,6 +121,14 @@ cdef inline double work_so_far(Purifier p) noexcept nogil:
         p.factorisations_counted = p.basis.factor.factorisations
         p.other_work += STORING_WORK * p.basis.factor.fresh_entries + ENTRY_WORK * p.basis.factor.elimination.work
     return p.other_work + p.tableau.lu.work
+
+
+cdef inline double least_blocking(double step) noexcept nogil:
+    """A long move also heeds the entries under MOVE_PIVOT that could break a bound or a sign grossly.
+
+    The clean-up would need the same small pivot, but with a step that throws the other variables far off.
+    """
+    return MOVE_PIVOT if MOVE_PIVOT * step <= gross_violation() else max(gross_violation() / step, least_pivot())
 
 
 cdef inline bint can_pivot(Tableau t, double pivot) except -1 nogil:

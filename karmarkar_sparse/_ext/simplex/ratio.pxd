@@ -21,6 +21,11 @@ cdef inline double least_pivot() noexcept nogil:
     return 1e-9
 
 
+cdef inline double gross_violation() noexcept nogil:
+    """A smaller one is what rounding or an inexact interior point leaves."""
+    return 1e-4
+
+
 cdef inline double harris_share() noexcept nogil:
     """Of the tolerance, so that what a step lets pass is still feasible when recomputed."""
     return 0.5

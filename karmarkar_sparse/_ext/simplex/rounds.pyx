@@ -16,6 +16,7 @@ from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, violation
 from karmarkar_sparse._ext.simplex.dual cimport DualSimplex, is_worth_flipping
 from karmarkar_sparse._ext.simplex.partition cimport RowPartition
 from karmarkar_sparse._ext.simplex.primal cimport PrimalSimplex
+from karmarkar_sparse._ext.simplex.ratio cimport gross_violation
 from karmarkar_sparse._ext.simplex.round cimport (
     BROKEN_OFF, ENDLESS_EDGE, FARKAS_RAY, GOING_ON, LOST, PAUSED, PIVOT_LIMIT, WIDEST_WAIVER, Round,
 )
@@ -29,7 +30,6 @@ cdef double HOPELESS = 1e50  # a value or reduced cost that only an all but sing
 cdef int ROUNDS = 40
 cdef int CARELESS_ROUNDS = 3  # the dual method, the primal and the dual again are all that exact arithmetic needs
 cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and the tolerance widens
-cdef double GROSS = 1e-4  # a smaller violation is what rounding or an inexact interior point leaves
 cdef index_t NEAR_FAULTS = 20  # from a start with no more, the pivots are too few to repay a perturbation
 cdef double SHIFTED_SHARE = 0.1  # of the rows: so many wrong signs are shifted away, and more go to phase 1
 cdef double WIDENING = 1.5
@@ -216,11 +216,11 @@ cdef Faults find_faults(FactoredBasis b) noexcept nogil:
         faults.count += 1
         if b.status[k] == BASIC:
             faults.primal = max(faults.primal, amount / b.slack[k])
-            faults.bounds += amount > GROSS
+            faults.bounds += amount > gross_violation()
         else:
             faults.dual = max(faults.dual, amount / b.slack[k])
             if is_worth_flipping(b, k):
                 faults.flippable_signs += 1
             else:
-                faults.stubborn_signs += amount > GROSS
+                faults.stubborn_signs += amount > gross_violation()
     return faults
