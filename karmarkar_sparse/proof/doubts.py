@@ -7,6 +7,7 @@ random signs carry that doubt to the basic values and the reduced costs.
 
 import math
 import sys
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -88,19 +89,20 @@ class Doubts:
         matrix, own = self.lp.matrix, sizes * (self._row_share if of_data else WIDE_DOUBT)
         if of_data and self._noise is not None:
             own += self._noise.times(np.abs(values[: matrix.cols]))
-        samples = [factor.rough_values(own * self._signs(len(own))) for _ in range(self._samples)]
-        return np.asarray(SAFETY * np.abs(samples).max(axis=0) + dust(values))
+        return self._carried(own, factor.rough_values) + dust(values)
 
     def in_duals(self, factor: AccurateFactor, y: Floats, sizes: Floats, of_data: bool) -> Floats:
         matrix, own = self.lp.matrix, sizes * (self._column_share if of_data else WIDE_DOUBT)
         if of_data and self._noise is not None:
             own[: matrix.cols] += self._noise.transposed_times(np.abs(y))
-        samples = [
-            self.lp.ray_duals(factor.rough_multipliers(own * self._signs(len(own)))) for _ in range(self._samples)
-        ]
-        return np.asarray(SAFETY * np.abs(samples).max(axis=0) + own + dust(y))
+        return self._carried(own, lambda cost: self.lp.ray_duals(factor.rough_multipliers(cost))) + own + dust(y)
 
-    def _signs(self, count: int) -> Floats:
-        """Of unequal sizes, so that equal terms do not cancel."""
-        signs = self.random.uniform(-1, 1, count)
-        return np.asarray(signs + np.copysign(0.5, signs))
+    def _carried(self, own: Floats, solve: Callable[[Floats], Floats]) -> Floats:
+        """The doubt that a solve makes of this one. One sample at a time, since the vectors may be long."""
+        largest = np.zeros(len(self.lp.lower))
+        for _ in range(self._samples):
+            signs = self.random.uniform(-1, 1, len(own))
+            signs += np.copysign(0.5, signs)  # of unequal sizes, so that equal terms do not cancel
+            solved = solve(np.multiply(own, signs, out=signs))
+            np.maximum(largest, np.abs(solved, out=solved), out=largest)
+        return SAFETY * largest
