@@ -56,6 +56,15 @@ def random_circulation(nodes, degree=6):
     return _through(entries, rng.integers(1, 10, arcs) * 1.0, np.zeros(arcs), 10.0)
 
 
+def vertex_cover(nodes, edges):
+    """Of a random graph, with equal weights. A half on most nodes is optimal, and makes their rows tight."""
+    ends = np.random.default_rng(0).integers(0, nodes, (edges, 2))
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    entries = sp.csr_array((np.ones(ends.size), ends.ravel(), 2 * np.arange(len(ends) + 1)), shape=(len(ends), nodes))
+    lower, upper = np.r_[np.zeros(nodes), np.ones(len(ends))], np.r_[np.ones(nodes), np.full(len(ends), INF)]
+    return program(entries, np.ones(nodes), lower, upper)
+
+
 def tied_transport(sinks, sources=4):
     """Every route costs the same. Also returns the centre of its face."""
     entries = sp.vstack(

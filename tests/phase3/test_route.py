@@ -8,7 +8,7 @@ from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.status import Status
 from tests import proofs
-from tests.phase3.problems import graph_matching, large_dual_face, large_primal_face, random_circulation
+from tests.phase3.problems import graph_matching, large_dual_face, large_primal_face, random_circulation, vertex_cover
 from tests.programs import as_problem
 from tests.simplex.problems import interior_point, solvable
 from tests.simplex.proofs import assert_proven
@@ -57,6 +57,19 @@ def test_a_face_without_a_cheap_factor_is_left_to_conjugate_gradients():
     stats = solved(random_circulation(8000), threads=2).stats
     assert stats.linear_solver == "iterative"
     assert stats.face_moves > 10 * on_the_lu(stats)
+
+
+def test_steps_on_conjugate_gradients_take_up_no_far_dearer_factor(monkeypatch):
+    """The complete factor would cost over a hundred of Phase II's steps, each time."""
+    costs, reweigh = [], LastSystem.reweigh
+
+    def noting(last, *arguments):
+        reweigh(last, *arguments)
+        costs.append(last.system.guide.step_cost / last.cost)
+
+    monkeypatch.setattr(LastSystem, "reweigh", noting)
+    assert ks.solve(as_problem(vertex_cover(20_000, 50_000)), method="primal-dual").status == Status.OPTIMAL
+    assert 10 < sum(costs) < 200
 
 
 @pytest.mark.parametrize(("good_steps", "is_kept"), [(3, False), (10, True)])

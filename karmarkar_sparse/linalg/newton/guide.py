@@ -27,7 +27,8 @@ MOST_RESCUES = 12  # such requests for one D
 FUTILE_RESCUES = 2  # those among them that may go without a stronger one
 # A repaired pivot would drop its row from the preconditioner, so dependent rows get a pivot well above rounding.
 LEAST_REGULARISATION = 1e-11
-# On the way to a vertex, a stuck solve gives up once it has cost this many of the steps before.
+# On the way to a vertex, a stuck solve gives up once it has cost this many of the steps before, and no factor may cost
+# much more: the LU is then the cheaper way on.
 RUNAWAY_STEPS = 4
 # A complete factor gives better steps and lasts to the end, so it takes over at this share of its cost.
 CHANGE_OVER_SHARE = 0.7
@@ -66,7 +67,7 @@ class Guide:
         self.gave_up = stuck and is_hopeless and not has_changed_over
         if has_changed_over or self.gave_up:
             return has_changed_over
-        allowed = IMBALANCE * max(self._spent, self._preparing, LEAST_PATIENCE * self._sweep)
+        allowed = min(IMBALANCE * max(self._spent, self._preparing, LEAST_PATIENCE * self._sweep), self._ceiling)
         before = self._strength
         if stuck and self._futile:  # more columns were no help, so the raised pivots are in the way
             self._least_regularisation = 0.0
@@ -119,7 +120,7 @@ class Guide:
 
     def _change_over(self, system: IterativeSystem, watch: Watch) -> bool:
         complete = self._complete
-        if complete is None or self._spent < CHANGE_OVER_SHARE * complete.cost:
+        if complete is None or min(self._spent, self._ceiling) < CHANGE_OVER_SHARE * complete.cost:
             return False
         if not complete.dissect(watch, self._team):
             return False
