@@ -12,6 +12,7 @@ from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.phase3.vertex import purify, purify_primal
 from karmarkar_sparse.simplex.pivots import optimise
 from karmarkar_sparse.status import Status
+from tests.phase3.problems import scattered
 from tests.programs import as_problem, program
 from tests.proofs import assert_improving
 from tests.simplex.problems import arbitrary, interior_point, solvable
@@ -98,6 +99,22 @@ def test_a_long_dual_move_breaks_no_sign_through_a_small_entry(entry, sign):
     purifier.choose_basis(point.basic_weight)
     purifier.move_duals()
     assert basis.y() == pytest.approx([sign * 0.2 / entry])
+
+
+@pytest.mark.parametrize(("rounding", "is_patient"), [(0, False), (1e-8, True)])
+def test_the_moves_on_a_sloping_dual_face_get_their_whole_budget(rounding, is_patient):
+    """Every row is tight at x, but for rounding, and there are three times as many as columns."""
+    rng, m, n, budget = np.random.default_rng(0), 1200, 400, 2e7
+    entries, x, y = scattered(rng, n, m, 6).T, rng.uniform(1, 2, n), rng.uniform(1, 2, m)
+    lower = np.r_[np.zeros(n), entries @ x + rounding * rng.normal(size=m)]
+    lp = program(entries, entries.T @ y, lower, np.full(n + m, INF))
+    point = InteriorPoint(lp.variables(x), y, np.r_[np.full(n, 1e9), np.zeros(m)])
+    basis = FactoredBasis(lp, Watch(), 1e-9)
+    OptimalFace(basis, point)
+    purifier = Purifier(Tableau(basis))
+    purifier.choose_basis(point.basic_weight)
+    assert not purifier.move_duals(budget)
+    assert (purifier.work > budget) == is_patient
 
 
 def wide_face(seed, sloping=0, m=120, n=3000):

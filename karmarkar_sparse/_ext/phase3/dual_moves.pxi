@@ -2,7 +2,11 @@
 
 
 cdef int purify_duals(Purifier p, FactoredBasis b) except -1 nogil:
-    """Only the logicals that completed the first basis have reduced costs."""
+    """Only the logicals that completed the first basis have reduced costs.
+
+    On a face that slopes, as where rows are dependent but for rounding, the moves get the whole budget before a
+    forecast is heeded. The other way ends at a far vertex, from which the clean-up would have to walk back.
+    """
     cdef double* residual = take_floats(p.arena, b.m)
     cdef index_t k, left = 0
     primal_residual(b, b.value, residual)
@@ -10,11 +14,11 @@ cdef int purify_duals(Purifier p, FactoredBasis b) except -1 nogil:
         left += b.status[k] == BASIC and b.dual[k] != 0
     for k in range(b.total - 1, b.n - 1, -1):
         if b.status[k] == BASIC and b.dual[k] != 0:
-            if p.is_too_dear(left):
+            if (not p.met_slope or work_so_far(p) > p.budget) and p.is_too_dear(left):
                 break
             left -= 1
             p.dual_moves += 1
-            while b.status[k] == BASIC and not try_dual_move(p.tableau, b, k, residual):
+            while b.status[k] == BASIC and not try_dual_move(p, p.tableau, b, k, residual):
                 pass
             p.other_work += ENTRY_WORK * (p.tableau.multipliers.count + p.tableau.row.count)
     return 0
@@ -36,7 +40,7 @@ cdef inline Breakpoint* dual_block(Tableau t, FactoredBasis b, double direction,
     return first_breakpoint(t, list_dual_breakpoints(t, b, direction, least, limit), limit)
 
 
-cdef bint try_dual_move(Tableau t, FactoredBasis b, index_t k, const double* residual) except -1 nogil:
+cdef bint try_dual_move(Purifier p, Tableau t, FactoredBasis b, index_t k, const double* residual) except -1 nogil:
     """Towards zero, unless the dual objective gains the other way: then the point's face was slightly wrong."""
     cdef double direction, limit, least
     cdef Breakpoint* block = NULL
@@ -45,6 +49,7 @@ cdef bint try_dual_move(Tableau t, FactoredBasis b, index_t k, const double* res
     t.compute_row()
     direction = ascent_direction(t, b, k, residual)
     if direction != 0:
+        p.met_slope = True
         limit = longest_move(b.dual[k])
         block = dual_block(t, b, direction, MOVE_PIVOT, limit)
     if block == NULL:

@@ -49,6 +49,7 @@ cdef class Purifier:
     cdef Tableau tableau
     cdef Arena arena
     cdef bint descending  # no move may raise the objective
+    cdef bint met_slope  # the dual objective has gained by a dual move
     cdef readonly offset_t primal_moves, dual_moves
     cdef readonly offset_t joint_moves  # the primal moves that were made together
     cdef readonly object ray  # by column, if a descent met no bound
