@@ -32,8 +32,9 @@ def optima(collection: str) -> dict[str, float]:
 
 def path(name: str) -> Path:
     for collection in COLLECTIONS:
-        for found in sorted((data_folder() / collection).glob(f"{name}.mps*")):
-            return found
+        for found in sorted((data_folder() / collection).glob("*.mps*")):
+            if found.name.startswith(f"{name}.mps"):
+                return found
     raise MissingData(f"there is no problem {name} under {data_folder()}")
 
 

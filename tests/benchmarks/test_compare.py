@@ -36,9 +36,10 @@ def test_a_comparison_is_saved_and_judged_by_the_reference(data, tmp_path):
     assert "objective" in saved.records["grid"]["karmarkar"].fault
 
 
-def test_a_missing_problem_is_named(data, capsys):
-    assert main(["compare", "absent"]) == 2
-    assert "no problem absent" in capsys.readouterr().err
+@pytest.mark.parametrize("name", ["absent", "/an/absolute/path", "*"])
+def test_a_missing_problem_is_named(name, data, capsys):
+    assert main(["compare", name]) == 2
+    assert f"no problem {name}" in capsys.readouterr().err
 
 
 def test_a_worker_outlives_a_hang_a_crash_and_an_error():
