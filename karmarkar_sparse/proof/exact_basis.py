@@ -160,20 +160,26 @@ class ExactBasis:
         """Multipliers under which basic columns press on their nearer bounds, by a little more than rounding.
 
         The sign of a zero reduced cost is otherwise chance. Where duals are huge or the other bound is far, a wrong one
-        looks like a large gap to whoever checks the answer in doubles. None if neither is so.
+        looks like a large gap to whoever checks the answer in doubles. None if neither is so, or if they would turn a
+        nonbasic column towards a far bound by more than its own rounding: that gap would be real.
         """
         nearer, farther = np.minimum(self.above, self.below), np.maximum(self.above, self.below)
         margin = LEANING * self._dual_sizes * np.sign(self.below - self.above) * self.factor.basic
         margin[self.lp.matrix.cols :] = 0
         huge = (nearer == 0) & (np.abs(margin) > self.doubts.largest_excuse(of_values=False))
         lopsided = np.isfinite(farther) & (nearer < LOPSIDED * farther)
-        if np.abs(margin[lopsided]) @ farther[lopsided] <= self.doubts.tolerance * (1 + abs(self.objective())):
+        allowed_gap = self.doubts.tolerance * (1 + abs(self.objective()))
+        if np.abs(margin[lopsided]) @ farther[lopsided] <= allowed_gap:
             lopsided[:] = False
         margin = np.where(huge | lopsided, margin, 0)
         if not margin.any():
             return None
         accumulate(cost := self.cost.copy(), -margin)
-        return self.factor.multipliers(cost)
+        y = self.factor.multipliers(cost)
+        duals = price_columns(self.lp.matrix, self.cost, y)[0][:, 0]
+        turned = np.abs(duals) * np.where(duals < 0, self.may_rise, self.may_fall) - self.wrong
+        turned = np.maximum(turned - LEANING * self._dual_sizes, 0)
+        return y if turned @ np.where(np.isfinite(farther), farther, 0) <= allowed_gap else None
 
     def solution(self, multipliers: Wide) -> Solution:
         """Rounded to doubles. A fixed variable stands on the side that its dual presses."""

@@ -106,3 +106,18 @@ def test_far_bounds_leave_no_gap_to_a_check_in_doubles(seed):
     reduced = c - A.T @ result.row_duals
     assert result.status == "optimal"
     assert reduced @ np.where(reduced > 0, result.x, result.x - 1e9) <= 1e-7 * result.objective
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("tied", [False, True])
+def test_duals_that_lean_turn_no_nonbasic_column_towards_a_far_bound(tied, sign):
+    """x₁ has large terms, and its lean goes to the second dual. If that ties x₂, whose terms are 1, it has no room."""
+    fine = 1 + 2**-35  # so that the vertex is refined
+    A, b = np.array([[fine, 1, 0], [0, 1, -1]]) * sign, np.array([1, 1]) / 1024
+    c, far = np.array([2**24 * fine, 2**24 + 1, -1 if tied else 0]) * sign, sorted([0, sign * 1e9])
+    at_zero = ks.BasisStatus.AT_LOWER if sign > 0 else ks.BasisStatus.AT_UPPER
+    start = ks.Basis([ks.BasisStatus.BASIC] * 2 + [at_zero], [ks.BasisStatus.AT_LOWER] * 2)
+    result = ks.solve(ks.Problem(c, A, b, b, [-np.inf, far[0], far[0]], [np.inf, far[1], far[1]]), warm_start=start)
+    assert result.objective == pytest.approx((2**24 + 1) / 1024, rel=1e-15)
+    assert result.residuals.gap <= 1e-8
+    assert (result.row_duals[1] == 1) == tied
