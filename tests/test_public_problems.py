@@ -78,8 +78,13 @@ def test_refinement_ends_on_a_degenerate_problem_with_huge_duals():
 
 
 def test_rows_with_tiny_pivots_do_not_spoil_an_augmented_system():
-    """Late in momentum1, many rows have next to no pivot beside their terms from the columns that are kept."""
-    problem = ks.read(public.path("miplib", "momentum1"), relax_integers=True)
-    result = ks.solve(problem, "primal-dual")
-    assert_proven(problem, result)
-    assert result.iterations <= 60
+    """Late in momentum1, many rows have next to no pivot beside their terms from the columns that are kept.
+
+    Unraised, they cost 90 steps or more in every order. One order alone can be unlucky in its rounding.
+    """
+    given, steps = ks.read(public.path("miplib", "momentum1"), relax_integers=True), []
+    for seed in range(3):
+        problem = problems.shuffled(given, np.random.default_rng(seed))
+        assert_proven(problem, result := ks.solve(problem, "primal-dual"))
+        steps.append(result.iterations)
+    assert np.median(steps) <= 50
