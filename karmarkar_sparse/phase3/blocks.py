@@ -17,7 +17,7 @@ from karmarkar_sparse.core.lp import LinearProgram, Matrix
 BLOCK_COLUMNS = 2048
 FEWEST_BLOCKS = 2
 # A block is worth its LU if it shares at most this many rows, and has at least this many moves to make.
-MOST_SHARED = BLOCK_COLUMNS // 16
+MOST_SHARED = BLOCK_COLUMNS // 4
 FEWEST_MOVES = BLOCK_COLUMNS // 4
 
 
@@ -40,7 +40,7 @@ def independent_blocks(lp: LinearProgram, values: Floats, inside: Mask) -> Itera
     n, m = lp.matrix.cols, lp.matrix.rows
     if np.count_nonzero(inside) - m < FEWEST_BLOCKS * BLOCK_COLUMNS:
         return
-    columns = np.flatnonzero(inside[:n] & (np.diff(lp.matrix.start) > 0))
+    columns = _movable_columns(lp.matrix, inside)
     matrix = lp.matrix.some_columns(columns)
     lengths = np.bincount(matrix.row, minlength=m)
     # Columns with the same shortest row belong together.
@@ -55,6 +55,14 @@ def independent_blocks(lp: LinearProgram, values: Floats, inside: Mask) -> Itera
         if np.count_nonzero(~private) <= MOST_SHARED and len(chosen) - np.count_nonzero(~slack) >= FEWEST_MOVES:
             part = part._replace(rows=len(rows), row=np.searchsorted(rows, part.row).astype(np.int32))
             yield _block(lp, values, part, np.concatenate((chosen, n + rows)), slack)
+
+
+def _movable_columns(matrix: Matrix, inside: Mask) -> Indices:
+    """Those inside, but for any that is alone in a tight row."""
+    columns = np.flatnonzero(inside[: matrix.cols] & (np.diff(matrix.start) > 0))
+    part = matrix.some_columns(columns)
+    pins = (np.bincount(part.row, minlength=matrix.rows) == 1) & ~inside[matrix.cols :]
+    return columns[~np.logical_or.reduceat(pins[part.row], part.start[:-1])]
 
 
 def _block(lp: LinearProgram, values: Floats, matrix: Matrix, variables: Indices, slack: Mask) -> Block:

@@ -154,7 +154,18 @@ class Route:
             self._restart(values, np.where((inside & ~still)[lp.matrix.cols :], 0, point.y), still)
 
     def _cross_blocks(self, lp: LinearProgram, values: Floats, inside: Mask) -> tuple[Floats, int]:
-        """The values after the moves within independent blocks, and how many those were."""
+        """The values after the moves within independent blocks, and how many those were.
+
+        What the blocks leave forms blocks again, for as long as a round halves it.
+        """
+        total = 0
+        while True:
+            values, moves = self._cross_round_of_blocks(lp, values, inside)
+            inside, total = inside & (_distance(lp, values) > 0), total + moves
+            if moves <= max(np.count_nonzero(inside) - lp.matrix.rows, 0):
+                return values, total
+
+    def _cross_round_of_blocks(self, lp: LinearProgram, values: Floats, inside: Mask) -> tuple[Floats, int]:
         moved, moves, allowance = values.copy(), 0, self._budget() / (1 + lp.matrix.cols)
         for block in independent_blocks(lp, values, inside):
             if (end := self._cross(block.lp, block.values, block.lp.matrix.cols * allowance)) is None:

@@ -74,6 +74,14 @@ def tied_transport(sinks, sources=4):
     return _through(entries, x, np.ones(len(x)), INF), x, np.r_[np.zeros(sources), np.ones(sinks)]
 
 
+def shared_budgets(cols, budgets=200):
+    """Each buyer's five offers draw on budgets that all share. Also returns the centre of its face."""
+    rng = np.random.default_rng(0)
+    buyers, x = sp.kron(sp.eye_array(cols // 5), np.ones((1, 5))), rng.uniform(1, 2, cols)
+    entries = sp.vstack([buyers, scattered(rng, budgets, cols, 1)])
+    return _through(entries, x, np.zeros(cols), INF), x, np.zeros(entries.shape[0])
+
+
 def long_rows(cols, rows=5):
     """No costs, and a few rows that hold every column."""
     rng = np.random.default_rng(0)

@@ -16,7 +16,7 @@ from karmarkar_sparse.phase3.route import Route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.simplex.pivots import optimise
 from karmarkar_sparse.status import Status
-from tests.phase3.problems import chain_under_long_rows, long_rows, scattered, tied_transport
+from tests.phase3.problems import chain_under_long_rows, long_rows, scattered, shared_budgets, tied_transport
 from tests.programs import program
 from tests.simplex.proofs import assert_proven
 
@@ -35,7 +35,7 @@ def work_to_a_vertex(lp, x, y):
     return route.work
 
 
-@pytest.mark.parametrize("make", [tied_transport, long_rows, chain_under_long_rows])
+@pytest.mark.parametrize("make", [tied_transport, long_rows, chain_under_long_rows, shared_budgets])
 def test_ten_times_the_size_is_little_more_than_ten_times_the_work(make):
     assert work_to_a_vertex(*make(80_000)) < 15 * work_to_a_vertex(*make(8_000))
 
@@ -63,6 +63,11 @@ def test_blocks_keep_shared_rows_and_use_the_slack_of_their_own(seed):
     vertex = purify(lp, point, None, Watch())
     assert_proven(lp, vertex)
     assert vertex.counts.cleanup_pivots == 0
+
+
+def test_columns_without_entries_form_no_block():
+    lp = program(sp.csc_array((1, 5000)), np.zeros(5000), np.zeros(5001), np.ones(5001))
+    assert_proven(lp, purify(lp, centre(lp, np.full(5000, 0.5), np.zeros(1)), None, Watch()))
 
 
 def first_basis(entries, rng):
