@@ -158,12 +158,11 @@ class Route:
 
         What the blocks leave forms blocks again, for as long as a round halves it.
         """
-        total = 0
-        while True:
+        total, before = 0, math.inf
+        while 0 < (surplus := int(np.count_nonzero(inside)) - lp.matrix.rows) <= before / 2:
             values, moves = self._cross_round_of_blocks(lp, values, inside)
-            inside, total = inside & (_distance(lp, values) > 0), total + moves
-            if moves <= max(np.count_nonzero(inside) - lp.matrix.rows, 0):
-                return values, total
+            inside, total, before = inside & (_distance(lp, values) > 0), total + moves, surplus
+        return values, total
 
     def _cross_round_of_blocks(self, lp: LinearProgram, values: Floats, inside: Mask) -> tuple[Floats, int]:
         moved, moves, allowance = values.copy(), 0, self._budget() / (1 + lp.matrix.cols)

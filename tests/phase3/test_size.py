@@ -70,6 +70,18 @@ def test_columns_without_entries_form_no_block():
     assert_proven(lp, purify(lp, centre(lp, np.full(5000, 0.5), np.zeros(1)), None, Watch()))
 
 
+def test_rounds_of_blocks_end_though_free_columns_stay_inside():
+    """Each round would move them again. The empty rows make those moves outnumber the face's dimensions."""
+    cols, rows = 10_000, 5000
+    entries = sp.csc_array((np.ones(cols), (np.arange(cols) // 100, np.arange(cols))), shape=(rows, cols))
+    rhs = entries @ np.ones(cols)
+    lp = program(entries, np.zeros(cols), np.r_[np.full(cols, -INF), rhs], np.r_[np.full(cols, INF), rhs])
+    point = InteriorPoint(lp.variables(np.ones(cols)), np.zeros(rows), np.r_[np.full(cols, 1e9), np.zeros(rows)])
+    vertex = purify(lp, point, None, Watch(60))
+    assert vertex.status == Status.OPTIMAL
+    assert vertex.counts.primal_moves <= 3 * cols  # one round moves each twice, and the whole program once
+
+
 def first_basis(entries, rng):
     """The purifier after its dual moves, which make up for each row that the first basis left to a logical."""
     x, y = rng.uniform(1, 2, entries.shape[1]), rng.normal(size=entries.shape[0])
