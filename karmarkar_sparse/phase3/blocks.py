@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from karmarkar_sparse.core.arrays import Floats, Indices, Mask
 from karmarkar_sparse.core.lp import LinearProgram, Matrix
@@ -57,7 +58,7 @@ def independent_blocks(lp: LinearProgram, values: Floats, inside: Mask) -> Itera
             yield _block(lp, values, part, np.concatenate((chosen, n + rows)), slack)
 
 
-def _movable_columns(matrix: Matrix, inside: Mask) -> Indices:
+def _movable_columns(matrix: Matrix, inside: Mask) -> NDArray[np.intp]:
     """Those inside, but for any that is alone in a tight row."""
     columns = np.flatnonzero(inside[: matrix.cols] & (np.diff(matrix.start) > 0))
     part = matrix.some_columns(columns)
