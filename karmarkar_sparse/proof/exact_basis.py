@@ -58,7 +58,11 @@ class ExactBasis:
         movable = lp.lower < lp.upper
         self.may_rise = movable & ((self.statuses == AT_LOWER) | (self.statuses == FREE))
         self.may_fall = movable & ((self.statuses == AT_UPPER) | (self.statuses == FREE))
-        self.wrong: Floats = np.abs(self.duals) * np.where(self.duals < 0, self.may_rise, self.may_fall)
+        self.wrong = self._wrong_signs(self.duals)
+
+    def _wrong_signs(self, duals: Floats) -> Floats:
+        """The size of each reduced cost that would have its nonbasic variable move."""
+        return np.asarray(np.abs(duals) * np.where(duals < 0, self.may_rise, self.may_fall))
 
     def doubt(self, of_values: bool, of_data: bool) -> Floats:
         """In the values or else the reduced costs. Each takes several solves, so it is found only when asked for."""
@@ -177,8 +181,7 @@ class ExactBasis:
         accumulate(cost := self.cost.copy(), -margin)
         y = self.factor.multipliers(cost)
         duals = price_columns(self.lp.matrix, self.cost, y)[0][:, 0]
-        turned = np.abs(duals) * np.where(duals < 0, self.may_rise, self.may_fall) - self.wrong
-        turned = np.maximum(turned - LEANING * self._dual_sizes, 0)
+        turned = np.maximum(self._wrong_signs(duals) - self.wrong - LEANING * self._dual_sizes, 0)
         return y if turned @ np.where(np.isfinite(farther), farther, 0) <= allowed_gap else None
 
     def solution(self, multipliers: Wide) -> Solution:
