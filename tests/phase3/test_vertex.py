@@ -21,6 +21,15 @@ from tests.simplex.proofs import assert_proven, assert_vertex
 INF = np.inf
 
 
+def first_basis(lp, point):
+    """With its purifier, before any move."""
+    basis = FactoredBasis(lp, Watch(), 1e-9)
+    OptimalFace(basis, point)
+    purifier = Purifier(Tableau(basis))
+    purifier.choose_basis(point.basic_weight)
+    return basis, purifier
+
+
 def test_purification_alone_reaches_an_optimal_basis():
     moves = 0
     for seed in range(150):
@@ -79,10 +88,7 @@ def test_a_long_move_breaks_no_bound_through_a_small_entry(entry, sign):
     lp = program([[sign * entry, 1]], [-1e-6, 0], [0, 0.8, 1], [1 / entry, 1.2, 1])
     x = np.array([0.1 / entry, 1 - 0.1 * sign])
     point = InteriorPoint(lp.variables(x), np.zeros(1), np.array([1e8, 1e9, 0]))
-    basis = FactoredBasis(lp, Watch(), 1e-9)
-    OptimalFace(basis, point)
-    purifier = Purifier(Tableau(basis))
-    purifier.choose_basis(point.basic_weight)
+    basis, purifier = first_basis(lp, point)
     purifier.move_values()
     assert basis.x() == pytest.approx([0.2 / entry, 1 - 0.2 * sign])
 
@@ -93,10 +99,7 @@ def test_a_long_dual_move_breaks_no_sign_through_a_small_entry(entry, sign):
     """Both columns are at zero. Long before the row's dual is zero, x₀'s reduced cost is."""
     lp = program([[-sign * entry, sign]], [-0.2, 2 / entry], [0, 0, 0], [1, 1, 0])
     point = InteriorPoint(np.zeros(3), np.array([sign * 0.5 / entry]), np.zeros(3))
-    basis = FactoredBasis(lp, Watch(), 1e-9)
-    OptimalFace(basis, point)
-    purifier = Purifier(Tableau(basis))
-    purifier.choose_basis(point.basic_weight)
+    basis, purifier = first_basis(lp, point)
     purifier.move_duals()
     assert basis.y() == pytest.approx([sign * 0.2 / entry])
 
@@ -109,10 +112,7 @@ def test_the_moves_on_a_sloping_dual_face_get_their_whole_budget(rounding, is_pa
     lower = np.r_[np.zeros(n), entries @ x + rounding * rng.normal(size=m)]
     lp = program(entries, entries.T @ y, lower, np.full(n + m, INF))
     point = InteriorPoint(lp.variables(x), y, np.r_[np.full(n, 1e9), np.zeros(m)])
-    basis = FactoredBasis(lp, Watch(), 1e-9)
-    OptimalFace(basis, point)
-    purifier = Purifier(Tableau(basis))
-    purifier.choose_basis(point.basic_weight)
+    _, purifier = first_basis(lp, point)
     assert not purifier.move_duals(budget)
     assert (purifier.work > budget) == is_patient
 
@@ -125,10 +125,7 @@ def wide_face(seed, sloping=0, m=120, n=3000):
     z[np.argsort(-np.count_nonzero(entries, axis=0))[:sloping]] = 1e-3
     x[z > 0] = 1.4
     lp = program(entries, entries.T @ y + z, np.r_[np.zeros(n), entries @ x], np.r_[np.full(n, 1.5), entries @ x])
-    point, basis = InteriorPoint(lp.variables(x), y, np.r_[1e9 * x, np.zeros(m)]), FactoredBasis(lp, Watch(), 1e-9)
-    OptimalFace(basis, point)
-    purifier = Purifier(Tableau(basis))
-    purifier.choose_basis(point.basic_weight)
+    basis, purifier = first_basis(lp, InteriorPoint(lp.variables(x), y, np.r_[1e9 * x, np.zeros(m)]))
     purifier.move_duals()
     return lp, basis, purifier
 

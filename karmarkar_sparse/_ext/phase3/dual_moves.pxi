@@ -2,11 +2,7 @@
 
 
 cdef int purify_duals(Purifier p, FactoredBasis b) except -1 nogil:
-    """Only the logicals that completed the first basis have reduced costs.
-
-    On a face that slopes, as where rows are dependent but for rounding, the moves get the whole budget before a
-    forecast is heeded. The other way ends at a far vertex, from which the clean-up would have to walk back.
-    """
+    """Only the logicals that completed the first basis have reduced costs."""
     cdef double* residual = take_floats(p.arena, b.m)
     cdef index_t k, left = 0
     primal_residual(b, b.value, residual)
@@ -14,7 +10,7 @@ cdef int purify_duals(Purifier p, FactoredBasis b) except -1 nogil:
         left += b.status[k] == BASIC and b.dual[k] != 0
     for k in range(b.total - 1, b.n - 1, -1):
         if b.status[k] == BASIC and b.dual[k] != 0:
-            if (not p.met_slope or work_so_far(p) > p.budget) and p.is_too_dear(left):
+            if p.is_too_dear(left):
                 break
             left -= 1
             p.dual_moves += 1
@@ -49,7 +45,8 @@ cdef bint try_dual_move(Purifier p, Tableau t, FactoredBasis b, index_t k, const
     t.compute_row()
     direction = ascent_direction(t, b, k, residual)
     if direction != 0:
-        p.met_slope = True
+        # The face slopes. Steps on it would end at a far vertex, from which the clean-up would have to walk back.
+        p.assured_work = p.budget
         limit = longest_move(b.dual[k])
         block = dual_block(t, b, direction, MOVE_PIVOT, limit)
     if block == NULL:

@@ -49,12 +49,12 @@ cdef class Purifier:
     cdef Tableau tableau
     cdef Arena arena
     cdef bint descending  # no move may raise the objective
-    cdef bint met_slope  # the dual objective has gained by a dual move
     cdef readonly offset_t primal_moves, dual_moves
     cdef readonly offset_t joint_moves  # the primal moves that were made together
     cdef readonly object ray  # by column, if a descent met no bound
     cdef double other_work  # than that of the solves
     cdef double budget, work_at_look, rate_at_look
+    cdef double assured_work  # until which no forecast is heeded
     cdef index_t left_at_look
     cdef offset_t exchanges_at_look, factorisations_counted
     cdef bint gave_up
@@ -79,14 +79,14 @@ cdef class Purifier:
 
     def move_duals(self, double budget=INFINITY):
         """False if it gave up, since the moves that are left were forecast to cost more work than `budget`."""
-        self.budget, self.left_at_look, self.gave_up = budget, -1, False
+        self.allow(budget)
         with nogil:
             purify_duals(self, self.basis)
         return not self.gave_up
 
     def move_values(self, double budget=INFINITY):
         """As `move_duals`."""
-        self.budget, self.left_at_look, self.gave_up = budget, -1, False
+        self.allow(budget)
         with nogil:
             purify_values(self, self.basis)
         return not self.gave_up
@@ -99,6 +99,9 @@ cdef class Purifier:
             if purify_values(self, self.basis):
                 self.tableau.recompute()
 
+    cdef void allow(self, double budget) noexcept:
+        self.budget, self.assured_work, self.left_at_look, self.gave_up = budget, 0, -1, False
+
     cdef bint is_too_dear(self, index_t left) noexcept nogil:
         """Whether this many more moves would pass the budget, at the rate since the last look.
 
@@ -106,6 +109,8 @@ cdef class Purifier:
         Otherwise it will rise, the more so the more moves are exchanges, which fill the factors in.
         """
         cdef double work = work_so_far(self), spent = work - self.work_at_look, rate = INFINITY, rise
+        if work < self.assured_work:
+            return False
         if self.left_at_look >= 0:
             if spent < LOOK_SHARE * self.budget or left >= self.left_at_look:
                 return False
