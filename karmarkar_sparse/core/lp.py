@@ -41,7 +41,7 @@ class Matrix(NamedTuple):
         start = np.concatenate(([0], np.cumsum(entries)))[self.start]
         return Matrix(self.rows, self.cols, start, self.row[entries], self.value[entries])
 
-    def some_columns(self, columns: NDArray[np.intp]) -> "Matrix":
+    def some_columns(self, columns: Indices | NDArray[np.intp]) -> "Matrix":
         lengths = self.start[columns + 1] - self.start[columns]
         start = np.concatenate(([0], np.cumsum(lengths)))
         entries = np.repeat(self.start[columns] - start[:-1], lengths) + np.arange(start[-1])

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from karmarkar_sparse._ext.phase3.grouping import movable_columns, rows_met
 from karmarkar_sparse.core.arrays import Floats, Indices, Mask
-from karmarkar_sparse.core.lp import LinearProgram, Matrix
+from karmarkar_sparse.core.lp import LinearProgram
 
 # Columns in a block: enough to outweigh the setting up, and few enough for its factors to stay in the cache.
 BLOCK_COLUMNS = 2048
@@ -41,34 +41,22 @@ def independent_blocks(lp: LinearProgram, values: Floats, inside: Mask) -> Itera
     n, m = lp.matrix.cols, lp.matrix.rows
     if np.count_nonzero(inside) - m < FEWEST_BLOCKS * BLOCK_COLUMNS:
         return
-    columns = _movable_columns(lp.matrix, inside)
-    matrix = lp.matrix.some_columns(columns)
-    lengths = np.bincount(matrix.row, minlength=m)
-    # Columns with the same shortest row belong together.
-    shortest = np.minimum.reduceat(lengths[matrix.row] * m + matrix.row, matrix.start[:-1]) % m
-    columns = columns[np.argsort(shortest, kind="stable")]
+    columns, lengths = movable_columns(lp.matrix, inside)
+    tally = np.zeros(m, np.int32)
     for first in range(0, len(columns), BLOCK_COLUMNS):
         chosen = columns[first : first + BLOCK_COLUMNS]
-        part = lp.matrix.some_columns(chosen)
-        rows, entries = np.unique(part.row, return_counts=True)
+        rows, entries = rows_met(lp.matrix, chosen, tally)
         private = entries == lengths[rows]
         slack = private & inside[n + rows]
         if np.count_nonzero(~private) <= MOST_SHARED and len(chosen) - np.count_nonzero(~slack) >= FEWEST_MOVES:
-            part = part._replace(rows=len(rows), row=np.searchsorted(rows, part.row).astype(np.int32))
-            yield _block(lp, values, part, np.concatenate((chosen, n + rows)), slack)
+            rising = np.argsort(rows)
+            yield _block(lp, values, chosen, rows[rising], slack[rising])
 
 
-def _movable_columns(matrix: Matrix, inside: Mask) -> NDArray[np.intp]:
-    """Those inside, but for any that is alone in a tight row."""
-    columns = np.flatnonzero(inside[: matrix.cols] & (np.diff(matrix.start) > 0))
-    part = matrix.some_columns(columns)
-    pins = (np.bincount(part.row, minlength=matrix.rows) == 1) & ~inside[matrix.cols :]
-    return columns[~np.logical_or.reduceat(pins[part.row], part.start[:-1])]
-
-
-def _block(lp: LinearProgram, values: Floats, matrix: Matrix, variables: Indices, slack: Mask) -> Block:
+def _block(lp: LinearProgram, values: Floats, columns: Indices, rows: Indices, slack: Mask) -> Block:
     """A row is measured by the block's part of it."""
-    columns, logicals = variables[: matrix.cols], variables[matrix.cols :]
+    part, logicals = lp.matrix.some_columns(columns), lp.matrix.cols + rows
+    matrix = part._replace(rows=len(rows), row=np.searchsorted(rows, part.row).astype(np.int32))
     activity = matrix.times(values[columns])
     lower, upper = (
         np.concatenate((bound[columns], activity + np.where(slack, bound[logicals] - values[logicals], 0)))
@@ -76,4 +64,4 @@ def _block(lp: LinearProgram, values: Floats, matrix: Matrix, variables: Indices
     )
     own = np.concatenate((np.ones(matrix.cols, bool), slack))
     program = LinearProgram(matrix, lp.cost[columns], lower, upper)
-    return Block(program, np.concatenate((values[columns], activity)), variables, own)
+    return Block(program, np.concatenate((values[columns], activity)), np.concatenate((columns, logicals)), own)

@@ -138,7 +138,7 @@ class Route:
         """The dual moves, on the transposed program. False if they gave up."""
         point, inside = self._point, self._face.inside_mask()
         face = dual_face(self._basis.lp, point, inside)
-        values, moves = self._cross_blocks(face.lp, face.values, _distance(face.lp, face.values) > 0)
+        values, _, moves = self._cross_blocks(face.lp, face.values, _distance(face.lp, face.values) > 0)
         if (end := self._cross(face.lp, values, budget)) is None:
             return False
         self._dual_moves += moves + end.moves
@@ -147,14 +147,13 @@ class Route:
 
     def _retire_in_blocks(self) -> None:
         lp, point, inside = self._basis.lp, self._point, self._face.inside_mask()
-        values, moves = self._cross_blocks(lp, point.values, inside)
+        values, still, moves = self._cross_blocks(lp, point.values, inside)
         if moves:
             self._primal_moves += moves
-            still = inside & (_distance(lp, values) > 0)
             self._restart(values, np.where((inside & ~still)[lp.matrix.cols :], 0, point.y), still)
 
-    def _cross_blocks(self, lp: LinearProgram, values: Floats, inside: Mask) -> tuple[Floats, int]:
-        """The values after the moves within independent blocks, and how many those were.
+    def _cross_blocks(self, lp: LinearProgram, values: Floats, inside: Mask) -> tuple[Floats, Mask, int]:
+        """The values after the moves within independent blocks, those still inside, and how many moves there were.
 
         What the blocks leave forms blocks again, for as long as a round halves it.
         """
@@ -162,7 +161,7 @@ class Route:
         while 0 < (surplus := int(np.count_nonzero(inside)) - lp.matrix.rows) <= before / 2:
             values, moves = self._cross_round_of_blocks(lp, values, inside)
             inside, total, before = inside & (_distance(lp, values) > 0), total + moves, surplus
-        return values, total
+        return values, inside, total
 
     def _cross_round_of_blocks(self, lp: LinearProgram, values: Floats, inside: Mask) -> tuple[Floats, int]:
         moved, moves, allowance = values.copy(), 0, self._budget() / (1 + lp.matrix.cols)
