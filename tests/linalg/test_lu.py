@@ -6,8 +6,8 @@ from karmarkar_sparse._ext.core.watch import Stopped, Watch
 from karmarkar_sparse._ext.linalg.lu.factor import BasisFactor
 from tests.programs import as_matrix, with_logicals
 
-# Sparse throughout; over several regions of the bitmap; with a dense tail; dense from the start.
-SHAPES = [(1, 1.0), (7, 0.4), (150, 0.015), (3000, 0.0004), (260, 0.03), (70, 0.9)]
+# Sparse throughout; over several words of the bitmap's summary; with a dense tail; dense from the start.
+SHAPES = [(1, 1.0), (7, 0.4), (150, 0.015), (9000, 0.00013), (260, 0.03), (70, 0.9)]
 
 
 def random_matrix(rng, rows, cols, density):

@@ -5,7 +5,7 @@ threads with a workspace each may share one factor. After a `factorise` that rai
 """
 
 cimport cython
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from karmarkar_sparse._ext.core.arena cimport Arena
 from karmarkar_sparse._ext.core.growing cimport GrowingLines
@@ -20,7 +20,7 @@ from karmarkar_sparse._ext.linalg.lu.elimination cimport DenseBlock, Elimination
 cdef struct Sweep:
     double* x
     uint64_t* marks  # one bit per slot that may be nonzero
-    uint8_t* regions  # one flag per run of words that may hold a mark
+    uint64_t* summary  # one bit per word that may hold a mark
     double negligible
     double work
 

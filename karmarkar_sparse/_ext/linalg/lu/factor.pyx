@@ -42,7 +42,7 @@ cdef class LuWorkspace:
         self.arena, self.room = Arena.__new__(Arena), room
         self.sweep.x, self.dense_part = take_floats(self.arena, room), take_floats(self.arena, room)
         self.sweep.marks = <uint64_t*>self.arena.take(room >> WORD_SHIFT, sizeof(uint64_t))
-        self.sweep.regions = <uint8_t*>self.arena.take(room >> REGION_SHIFT, 1)
+        self.sweep.summary = <uint64_t*>self.arena.take(room >> SUMMARY_SHIFT, sizeof(uint64_t))
         self.sweep.negligible = SOLVED_ZERO
         take_packed(self.arena, &self.spike, room)
         take_packed(self.arena, &self.eta, room)

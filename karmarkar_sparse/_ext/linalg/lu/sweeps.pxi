@@ -14,8 +14,7 @@ cdef extern from "core/bits.h" nogil:
 cdef enum:
     LINES_AHEAD = 8  # updates scatter the lines over memory, so a scan asks for them early
     WORD_SHIFT = 6
-    REGION_SHIFT = 10
-    WORDS_PER_REGION = 16
+    SUMMARY_SHIFT = 12
 
 cdef double SLOT_WORK = 6  # visiting a nonzero slot, in units of one entry's multiply-add
 cdef double DENSE_ENTRY_WORK = 0.25
@@ -23,7 +22,30 @@ cdef double DENSE_ENTRY_WORK = 0.25
 
 cdef inline void mark_slot(Sweep* sweep, index_t s) noexcept nogil:
     sweep.marks[s >> WORD_SHIFT] |= (<uint64_t>1) << (s & 63)
-    sweep.regions[s >> REGION_SHIFT] = True
+    sweep.summary[s >> SUMMARY_SHIFT] |= (<uint64_t>1) << (s >> WORD_SHIFT & 63)
+
+
+cdef inline index_t word_above(const Sweep* sweep, index_t word, index_t last) noexcept nogil:
+    """The next that may hold a mark. It is beyond `last` if none up to there does."""
+    cdef index_t group = word >> WORD_SHIFT
+    cdef uint64_t flags = sweep.summary[group] & ~<uint64_t>1 << (word & 63)
+    while not flags:
+        group += 1
+        if group << WORD_SHIFT > last:
+            return last + 1
+        flags = sweep.summary[group]
+    return (group << WORD_SHIFT) + ks_lowest_bit(flags)
+
+
+cdef inline index_t word_below(const Sweep* sweep, index_t word, index_t last) noexcept nogil:
+    cdef index_t group = word >> WORD_SHIFT
+    cdef uint64_t flags = sweep.summary[group] & ((<uint64_t>1 << (word & 63)) - 1)
+    while not flags:
+        if group << WORD_SHIFT <= last:
+            return last - 1
+        group -= 1
+        flags = sweep.summary[group]
+    return (group << WORD_SHIFT) + ks_highest_bit(flags)
 
 
 cdef inline void load_slot(Sweep* sweep, index_t s, double value) noexcept nogil:
@@ -82,11 +104,7 @@ cdef void sweep_up(Sweep* sweep, const GrowingLines* lines, const double* invers
             sweep.marks[word] &= sweep.marks[word] - 1
             work += 2 + settle(sweep, lines, inverse_pivot, s, out, True)
         else:
-            word += 1
-            while word % WORDS_PER_REGION == 0 and word << WORD_SHIFT < end:
-                if sweep.regions[word // WORDS_PER_REGION]:
-                    break
-                word += WORDS_PER_REGION
+            word = word_above(sweep, word, end >> WORD_SHIFT)
     sweep.work += work
 
 
@@ -125,9 +143,7 @@ cdef bint descend(Sweep* sweep, const GrowingLines* lines, const double* inverse
             sweep.marks[word] ^= (<uint64_t>1) << (s & 63)
             work += 2 + settle(sweep, lines, inverse_pivot, s, out, True)
         else:
-            while word % WORDS_PER_REGION == 0 and word > last and not sweep.regions[word // WORDS_PER_REGION - 1]:
-                word -= WORDS_PER_REGION
-            word -= 1
+            word = word_below(sweep, word, last)
     sweep.work += work
     return False
 
@@ -149,9 +165,6 @@ cdef void settle_leaves(Sweep* sweep, const double* inverse_pivot, index_t end, 
         out.count = count
         return
     while word << WORD_SHIFT < end:
-        if word % WORDS_PER_REGION == 0 and not sweep.regions[word // WORDS_PER_REGION]:
-            word += WORDS_PER_REGION
-            continue
         marks, sweep.marks[word] = sweep.marks[word], 0
         while marks:
             s = (word << WORD_SHIFT) + ks_lowest_bit(marks)
@@ -159,7 +172,7 @@ cdef void settle_leaves(Sweep* sweep, const double* inverse_pivot, index_t end, 
             solved, x[s] = x[s] * inverse_pivot[s], 0
             index[count], value[count] = s, solved
             count += fabs(solved) > negligible
-        word += 1
+        word = word_above(sweep, word, end >> WORD_SHIFT)
     out.count = count
 
 
@@ -191,8 +204,8 @@ cdef inline void mark_nonzeros(Sweep* sweep, index_t begin, index_t end) noexcep
 
 
 cdef void finish_sweep(BasisFactor f, LuWorkspace space, const Packed* out) noexcept nogil:
-    """Clear the regions, and charge the updates with their share of the work."""
-    memset(space.sweep.regions, 0, (f.size >> REGION_SHIFT) + 1)
+    """Clear the summary, and charge the updates with their share of the work."""
+    memset(space.sweep.summary, 0, ((f.size >> SUMMARY_SHIFT) + 1) * sizeof(uint64_t))
     cdef double work = space.sweep.work + SLOT_WORK * out.count
     if space.factorisation != f.factorisations:
         space.factorisation, space.wasted_work = f.factorisations, 0
