@@ -35,9 +35,13 @@ cdef inline Breakpoint breakpoint_of(FactoredBasis b, index_t k, double pivot, d
     return Breakpoint(k, pivot, fabs(pivot), room, max(room + harris_share() * b.slack[k], 0))
 
 
+cdef inline double shortened(double limit, const Breakpoint* point) noexcept nogil:
+    return min(limit, point.loose_room / point.rate)
+
+
 cdef inline index_t list_primal_breakpoints(Tableau t, FactoredBasis b, double direction, double least,
                                             double limit) noexcept nogil:
-    """The basic variables that reach a bound within `limit`, as the variable of `column` moves."""
+    """Basic variables that the move along `column` takes to a bound: all that could block a step of `limit`."""
     cdef index_t q, k, count = 0
     cdef double pivot, room
     cdef double* bounds[2]
@@ -45,15 +49,16 @@ cdef inline index_t list_primal_breakpoints(Tableau t, FactoredBasis b, double d
     for q in range(t.column.count):
         k, pivot = t.column.index[q], t.column.value[q]
         room = copysign(1, direction * pivot) * (b.value[k] - bounds[direction * pivot > 0][k])
-        if room < limit * fabs(pivot) and fabs(pivot) >= least:
+        if room <= limit * fabs(pivot) and fabs(pivot) >= least:
             t.breakpoints[count] = breakpoint_of(b, k, pivot, room)
+            limit = shortened(limit, &t.breakpoints[count])
             count += 1
     return count
 
 
 cdef inline index_t list_dual_breakpoints(Tableau t, FactoredBasis b, double direction, double least,
                                           double limit) noexcept nogil:
-    """The reduced costs that reach zero within `limit`, as they fall by `direction` times `row`."""
+    """The same for reduced costs that reach zero, as they fall by `direction` times `row`."""
     cdef index_t q, k, count = 0
     cdef double pivot, rate, room
     for q in range(t.row.count):
@@ -61,8 +66,9 @@ cdef inline index_t list_dual_breakpoints(Tableau t, FactoredBasis b, double dir
         rate = direction * pivot
         room = copysign(1, rate) * b.dual[k]
         if (((b.status[k] & (AT_UPPER - (rate > 0))) != 0)  # the bit of AT_LOWER if it falls; FREE has both
-                & (fabs(pivot) >= least) & (room < limit * fabs(pivot))):
+                & (fabs(pivot) >= least) & (room <= limit * fabs(pivot))):
             t.breakpoints[count] = breakpoint_of(b, k, pivot, room)
+            limit = shortened(limit, &t.breakpoints[count])
             count += 1
     return count
 
