@@ -38,6 +38,8 @@ CASES = {
     "empty column": (extended([([0, 0, 0], -1, 0, 3)]), (3, 4)),
     "slack without cost": (extended([([0, 2, 0], 0, 0, 1)]), (3, 4)),
     "slack of an equality": (extended([([0, 0, 0], 2, 0, 1)], [([1, 1, -1, 0, 1], 1, 1)]), (4, 4)),
+    "elastic equality": (extended([([0, 0, 0], 9, 0, INF)] * 2, [([1, 1, -1, 0, 1, -1], 1, 1)]), (4, 6)),
+    "equality with little give": (extended([([0, 0, 0], 9, 0, 1)] * 2, [([1, 1, -1, 0, 1, -1], 1, 1)]), (4, 5)),
     "dual fixing": (extended([([0, 0, 0], 1, 0, 5)], [([1, 1, 1, 0, 1], -INF, 3)]), (4, 4)),
     "column that frees its row": (extended([([0, 0, 0], 0, 0, INF)], [([1, 1, 1, 0, 1], 5, INF)]), (3, 4)),
     "dominated column": (

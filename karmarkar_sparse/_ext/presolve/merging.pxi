@@ -75,7 +75,7 @@ cdef int absorb_slacks(WorkingLp w, code_t* visited) except -1 nogil:
 
 
 cdef int absorb_row_slacks(WorkingLp w, index_t i) except -1 nogil:
-    """An equality gives up one singleton column, whatever its cost. Then any row takes in those without cost."""
+    """An equality gives up one singleton column, even with a cost. Then any row takes in those without cost."""
     cdef Variable* row = &w.variables[i]
     cdef const Variable* column
     cdef double smallest = 0
@@ -84,7 +84,7 @@ cdef int absorb_row_slacks(WorkingLp w, index_t i) except -1 nogil:
     for p in range(row.length):
         smallest = max(smallest, SLACK_PIVOT * fabs(row.entries[p].value))
     p = best_slack(w, row, smallest) if is_fixed(row) else -1
-    if p >= 0:
+    if p >= 0 and (w.variables[row.entries[p].other].cost == 0 or not is_elastic(w, row)):
         substitute(w, row.entries[p].other, 0, BY_SIGN, rounded_bounds(w, row.entries[p].other))
     length = row.length
     for p in range(length - 1, -1, -1):
@@ -96,6 +96,23 @@ cdef int absorb_row_slacks(WorkingLp w, index_t i) except -1 nogil:
         w.trail.push(restore_activity, i, -1)
         w.trail.save(row.entries, row.length)
     return 0
+
+
+cdef bint is_elastic(WorkingLp w, const Variable* row) noexcept nogil:
+    """Whether singleton columns let it be missed by any amount, either way, for a penalty.
+
+    Its dual then lies between the two penalties. Without one of the columns, the simplex method would start from that
+    end and not from zero, and the penalty would be spread over the other costs.
+    """
+    cdef const Variable* column
+    cdef bint rises = False, falls = False
+    cdef index_t p
+    for p in range(row.length):
+        column = &w.variables[row.entries[p].other]
+        if column.length == 1 and fabs(bound_at(column.bounds, side_of_sign(-column.cost))) == INFINITY:
+            rises |= column.cost * row.entries[p].value > 0
+            falls |= column.cost * row.entries[p].value < 0
+    return rises and falls
 
 
 cdef index_t best_slack(WorkingLp w, const Variable* row, double smallest) noexcept nogil:
