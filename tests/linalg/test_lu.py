@@ -86,6 +86,13 @@ def test_a_tail_that_is_dense_only_around_its_pivots_costs_little_more_than_a_de
     assert factorising_work(blocks, rng) <= 1.5 * factorising_work(rng.normal(size=(1600, 1600)), rng)
 
 
+def test_a_few_dear_pivots_do_not_make_the_tail_dense():
+    """One pivot in each block cancels nearly all of it."""
+    rng = np.random.default_rng(0)
+    blocks = sp.block_diag([np.ones((200, 200)) - np.eye(200) / 2] * 3)
+    assert factorising_work(blocks, rng) <= 0.6 * factorising_work(rng.normal(size=(600, 600)), rng)
+
+
 def test_the_work_on_a_tall_block_grows_with_its_height_though_few_rows_hold_a_pivot():
     def work(rows):
         rng = np.random.default_rng(0)
