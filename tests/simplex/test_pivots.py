@@ -92,6 +92,20 @@ def test_an_optimal_basis_needs_no_pivot():
     assert (again.status, again.counts.lu_factorisations) == (Status.OPTIMAL, 1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_an_optimal_basis_is_not_factorised_again_for_what_refinement_removes(seed):
+    """The rounding of the large values spreads to the rows of the small ones."""
+    rng, side = np.random.default_rng(seed), 20
+    size = side * side
+    entries = sum(sp.diags_array(rng.normal(size=size - abs(k)), offsets=k) for k in (0, 1, -1, side, -side))
+    x = rng.uniform(1, 2, size) * np.repeat([3e5, 1], size // 2)
+    rhs = entries @ x
+    lp = program(entries, np.ones(size), np.r_[np.zeros(size), rhs], np.r_[np.full(size, INF), rhs])
+    vertex = pivot_from(lp, np.repeat(np.int8([BasisStatus.BASIC, BasisStatus.AT_LOWER]), size), Watch())
+    assert vertex.counts.lu_factorisations == 1
+    assert np.all(abs(entries @ vertex.solution.x - rhs) <= 1e-14 * (abs(entries) @ x))
+
+
 def test_beales_example_does_not_cycle():
     entries = [[0.25, -60, -0.04, 9], [0.5, -90, -0.02, 3], [0, 0, 1, 0]]
     lp = program(entries, [-0.75, 150, -0.02, 6], [0] * 4 + [-INF] * 3, [INF] * 4 + [0, 0, 1])

@@ -2,8 +2,6 @@
 #
 # From its host it needs only what `tableau.pxd` and `basis.pxd` declare.
 
-cdef double SLOPPY_RESIDUAL = 1e-9  # relative; a solve that leaves more has worn factors
-
 
 cdef void sum_rows_carefully(Tableau t, FactoredBasis b) noexcept nogil:
     """`by_row` becomes [A, −I]·v."""

@@ -20,13 +20,14 @@ from karmarkar_sparse._ext.simplex.ratio cimport gross_violation
 from karmarkar_sparse._ext.simplex.round cimport (
     BROKEN_OFF, ENDLESS_EDGE, FARKAS_RAY, GOING_ON, LOST, PAUSED, PIVOT_LIMIT, WIDEST_WAIVER, Round,
 )
-from karmarkar_sparse._ext.simplex.tableau cimport Tableau, work_done
+from karmarkar_sparse._ext.simplex.tableau cimport Tableau, sloppy_residual, work_done
 
 from karmarkar_sparse._ext.core.watch import Stopped
 from karmarkar_sparse.status import Status
 
 cdef double FIRST_PERTURBATION = 1e-6, PERTURBATION_DECAY = 0.1
 cdef double HOPELESS = 1e50  # a value or reduced cost that only an all but singular basis gives
+cdef double REFINABLE_RESIDUAL = 1e-7  # one step of refinement takes it to rounding
 cdef int ROUNDS = 40
 cdef int CARELESS_ROUNDS = 3  # the dual method, the primal and the dual again are all that exact arithmetic needs
 cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and the tolerance widens
@@ -198,9 +199,13 @@ cdef int start_afresh(Tableau t, FactoredBasis b, Settled* settled) except -1 no
     b.remove_shifts()
     if not b.is_factored or b.factor.size == b.factor.capacity:
         b.refactorise(False)
-    if changes == changes_of(b) and settled.tolerance == b.tolerance:
-        return t.refresh(memcmp(settled.value, b.value, bytes) != 0, memcmp(settled.cost, b.cost, bytes) != 0)
-    return t.recompute()
+    cdef bint is_new = changes != changes_of(b) or settled.tolerance != b.tolerance
+    cdef double residual = t.refresh(
+        is_new or memcmp(settled.value, b.value, bytes) != 0, is_new or memcmp(settled.cost, b.cost, bytes) != 0)
+    # Better factors can cost more than all of crossover, and a basis that needs no pivot does without.
+    if residual > sloppy_residual() and (residual > REFINABLE_RESIDUAL or find_faults(b).count):
+        t.recompute()
+    return 0
 
 
 cdef Faults find_faults(FactoredBasis b) noexcept nogil:

@@ -45,10 +45,10 @@ cdef class Tableau:
     cdef void solve_sum(self, Packed* by_variable) noexcept nogil
     # The basic values and their tolerances, with one step of refinement. Returns what that step removed.
     cdef double compute_values(self) noexcept nogil
-    # Those and the reduced costs, on better factors if these prove sloppy.
+    # Those, or the reduced costs, or both. Returns the larger of what was removed.
+    cdef double refresh(self, bint values, bint duals) noexcept nogil
+    # Both, on better factors if these prove sloppy.
     cdef int recompute(self) except -1 nogil
-    # The same, for a caller who knows that only these two can be stale.
-    cdef int refresh(self, bint values, bint duals) except -1 nogil
     # By column: the edge along which nonbasic k, whose column is in `column`, moves in this direction.
     cdef object edge(self, index_t k, double direction)
 
@@ -56,6 +56,11 @@ cdef class Tableau:
 cdef inline double summed_zero() noexcept nogil:
     """The rounding of a sum of a few terms near 1."""
     return 1e-13
+
+
+cdef inline double sloppy_residual() noexcept nogil:
+    """Relative. A solve that leaves more has factors that are unfit for pivots."""
+    return 1e-9
 
 
 cdef inline double work_done(Tableau t) noexcept nogil:

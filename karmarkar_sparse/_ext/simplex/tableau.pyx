@@ -77,23 +77,20 @@ cdef class Tableau:
         return compute_values(self, self.basis)
 
     cdef int recompute(self) except -1 nogil:
-        cdef double primal, dual
+        while self.refresh(True, True) > sloppy_residual():
+            if not (self.basis.factor.updates or self.basis.factor.elimination.tighten()):
+                break
+            self.basis.refactorise(False)
+        return 0
+
+    cdef double refresh(self, bint values, bint duals) noexcept nogil:
         ensure(self.reshapes == self.basis.reshapes, "the tableau fits its basis")
         ensure(self.basis.is_factored, "the factors are those of the basis")
-        self.is_fresh = True
-        while True:
-            primal, dual = compute_values(self, self.basis), compute_duals(self, self.basis)
-            ensure_clean(self)
-            if primal <= SLOPPY_RESIDUAL and dual <= SLOPPY_RESIDUAL:
-                return 0
-            if not (self.basis.factor.updates or self.basis.factor.elimination.tighten()):
-                return 0
-            self.basis.refactorise(False)
-
-    cdef int refresh(self, bint values, bint duals) except -1 nogil:
         cdef double primal = compute_values(self, self.basis) if values else 0
         cdef double dual = compute_duals(self, self.basis) if duals else 0
-        return 0 if primal <= SLOPPY_RESIDUAL and dual <= SLOPPY_RESIDUAL else self.recompute()
+        self.is_fresh |= values and duals
+        ensure_clean(self)
+        return max(primal, dual)
 
     cdef object edge(self, index_t k, double direction):
         moves = unpacked(&self.column, self.basis.total)
