@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from tests.programs import program
+from tests.programs import as_sparse, program
 
 INF = np.inf
 
@@ -33,6 +33,26 @@ def large_dual_face(seed, rows=4000, cols=500, equalities=0.0):
     lower, upper = np.where(equal | (sign > 0), rhs, -INF), np.where(equal | (sign < 0), rhs, INF)
     cost = entries.T @ (sign * tight * rng.uniform(0.1, 1, rows)) + (1 - side)
     return program(entries, cost, np.r_[np.zeros(cols), lower], np.r_[np.full(cols, 2), upper])
+
+
+def primal_face_with_small_rooms(gap, count=400):
+    """Each of so many columns has a follower that is larger by `gap`."""
+    lp, identity = large_primal_face(0), sp.eye_array(count)
+    cols = lp.matrix.cols
+    entries = sp.block_array([[as_sparse(lp.matrix), None], [-sp.eye_array(count, cols), identity]])
+    lower, upper = (
+        np.r_[side[:cols], np.full(count, bound), side[cols:], np.full(count, gap)]
+        for side, bound in ((lp.lower, 0), (lp.upper, INF))
+    )
+    return program(entries, np.r_[lp.cost, np.zeros(count)], lower, upper)
+
+
+def dual_face_with_small_rooms(gap):
+    """Each column has a copy that is dearer by `gap`."""
+    lp = large_dual_face(0)
+    entries, cols = as_sparse(lp.matrix), lp.matrix.cols
+    lower, upper = (np.r_[side[:cols], side] for side in (lp.lower, lp.upper))
+    return program(sp.hstack([entries, entries]), np.r_[lp.cost + gap, lp.cost], lower, upper)
 
 
 def graph_matching(nodes, looseness):

@@ -8,7 +8,15 @@ from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.status import Status
 from tests import proofs
-from tests.phase3.problems import graph_matching, large_dual_face, large_primal_face, random_circulation, vertex_cover
+from tests.phase3.problems import (
+    dual_face_with_small_rooms,
+    graph_matching,
+    large_dual_face,
+    large_primal_face,
+    primal_face_with_small_rooms,
+    random_circulation,
+    vertex_cover,
+)
 from tests.programs import as_problem
 from tests.simplex.problems import interior_point, solvable
 from tests.simplex.proofs import assert_proven
@@ -34,6 +42,14 @@ def test_the_factor_of_phase_two_retires_a_large_face(make, method):
     stats = solved(make(0), method=method).stats
     assert stats.face_moves > 2500
     assert on_the_lu(stats) < 100
+
+
+@pytest.mark.parametrize("make", [primal_face_with_small_rooms, dual_face_with_small_rooms])
+def test_a_room_that_is_merely_small_at_the_vertex_is_not_retired(make):
+    stats = solved(make(3e-6)).stats
+    assert stats.face_moves > 2500
+    assert stats.dual_moves < 200
+    assert stats.cleanup_pivots < 10
 
 
 @pytest.mark.parametrize("looseness", [0.0, 0.1])

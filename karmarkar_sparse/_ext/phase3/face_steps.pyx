@@ -42,6 +42,7 @@ cdef double EQUALITY_FREEDOM = 1e-7, EQUALITY_STIFFNESS = 1e-2
 cdef double HELD_SHARE = 0.015  # of the rooms that are closing may be held back. More leave a miss that lingers
 cdef double UNSETTLED_SHARE = 0.005  # the steps end when no more of the rooms are closing and not yet closed
 cdef double ALLOWED_DRIFT = 1e-5  # relative; as much as Phase II's own point may miss its face by
+cdef double MOST_RETIRED = 1e-6  # relative: a larger room is left to the LU, even if it has closed
 
 
 @cython.final
@@ -166,13 +167,19 @@ cdef void list_loose_bounds(FaceSteps s, FactoredBasis b) noexcept nogil:
     s.typical_room, s.shrinkage, s.closing = exp(logs / max(s.count, 1)), 1, s.count
 
 
+cdef inline bint is_gone(FaceSteps s, const Loose* bound) noexcept nogil:
+    """A closed room may be merely small at the vertex. Taken for zero, it is an error that the basis magnifies."""
+    cdef bint still_falls = -bound.room_change > CLOSING * bound.room and bound.room < MOST_RETIRED * s.size
+    return is_closed(bound) and (still_falls or bound.room < s.basis.tolerance)
+
+
 cdef index_t retire_values(FaceSteps s, FactoredBasis b) noexcept nogil:
     cdef offset_t e
     cdef index_t k, retired = 0
     for k in range(b.total):
         b.value[k] = min(max(b.value[k] + s.face.moved[k], b.lower[k]), b.upper[k])
     for e in range(s.count):
-        if is_closed(&s.face.loose[e]):
+        if is_gone(s, &s.face.loose[e]):
             k = s.face.loose[e].variable
             rest_at(b, k, AT_LOWER if s.face.loose[e].sign > 0 else AT_UPPER)
             b.dual[k] = 0
@@ -189,7 +196,7 @@ cdef index_t retire_duals(FaceSteps s, FactoredBasis b) noexcept nogil:
             return 0
     add_multiple(b.dual, 1, s.face.moved, b.total)
     for e in range(s.count):
-        if is_closed(&s.face.loose[e]):
+        if is_gone(s, &s.face.loose[e]):
             b.status[s.face.loose[e].variable] = FREE
             retired += 1
     return retired
