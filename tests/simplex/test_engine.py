@@ -108,20 +108,20 @@ def test_a_trial_whose_few_violations_never_fall_is_given_up_long_before_its_lim
     assert 0 < trial.counts().cleanup_pivots < whole.pivots / 3
 
 
-@pytest.mark.parametrize("mirror", [1, -1])
-def test_penalties_that_no_optimum_pays_leave_the_pivots_few(mirror):
+@pytest.mark.parametrize("reach", [np.inf, -np.inf, 1e4])
+def test_penalties_that_no_optimum_pays_leave_the_pivots_few(reach):
     """A shortest path is found from both ends, unless presolve has moved the duals' start to a penalty."""
     rng, nodes = np.random.default_rng(1), 2000
     tails, heads = np.unique(rng.integers(0, nodes, (2, 6 * nodes)), axis=1)
     lengths, identity = rng.uniform(1, 20, len(tails)), sp.eye_array(nodes, format="csc")
     supply = np.r_[1, np.zeros(nodes - 2), -1]
     elastic = ks.Problem(
-        c=np.r_[lengths, np.full(2 * nodes, mirror * 1000)],
+        c=np.r_[lengths, np.full(2 * nodes, np.sign(reach) * 1000)],
         A=sp.hstack([identity[:, tails] - identity[:, heads], identity, -identity]),
         row_lower=supply,
         row_upper=supply,
-        col_lower=np.r_[np.zeros(len(tails)), np.full(2 * nodes, min(0, mirror * np.inf))],
-        col_upper=np.r_[np.full(len(tails), np.inf), np.full(2 * nodes, max(0, mirror * np.inf))],
+        col_lower=np.r_[np.zeros(len(tails)), np.full(2 * nodes, min(0, reach))],
+        col_upper=np.r_[np.full(len(tails), np.inf), np.full(2 * nodes, max(0, reach))],
     )
     result = ks.solve(elastic, method="simplex")
     assert result.objective == pytest.approx(dijkstra(sp.csr_array((lengths, (tails, heads))), indices=0)[-1])

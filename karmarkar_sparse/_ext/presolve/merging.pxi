@@ -7,6 +7,8 @@
 
 # A slack's entry is at least this share of its row's largest.
 cdef double SLACK_PIVOT = 1e-3
+# A penalty's bound is only a precaution if it is this many typical bounds away.
+cdef double AMPLE_GIVE = 100
 
 
 cdef inline bint can_merge(WorkingLp w, const Variable* column) noexcept nogil:
@@ -99,17 +101,18 @@ cdef int absorb_row_slacks(WorkingLp w, index_t i) except -1 nogil:
 
 
 cdef bint is_elastic(WorkingLp w, const Variable* row) noexcept nogil:
-    """Whether singleton columns let it be missed by any amount, either way, for a penalty.
+    """Whether singleton columns let it be missed by far, either way, for a penalty.
 
     Its dual then lies between the two penalties. Without one of the columns, the simplex method would start from that
     end and not from zero, and the penalty would be spread over the other costs.
     """
     cdef const Variable* column
+    cdef double ample = AMPLE_GIVE * w.bound_unit
     cdef bint rises = False, falls = False
     cdef index_t p
     for p in range(row.length):
         column = &w.variables[row.entries[p].other]
-        if column.length == 1 and fabs(bound_at(column.bounds, side_of_sign(-column.cost))) == INFINITY:
+        if column.length == 1 and fabs(bound_at(column.bounds, side_of_sign(-column.cost))) > ample:
             rises |= column.cost * row.entries[p].value > 0
             falls |= column.cost * row.entries[p].value < 0
     return rises and falls
