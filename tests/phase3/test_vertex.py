@@ -117,6 +117,16 @@ def test_the_moves_on_a_sloping_dual_face_get_their_whole_budget(rounding, is_pa
     assert (purifier.work > budget) == is_patient
 
 
+def test_a_dual_move_counts_the_entries_that_it_reads_though_none_can_block():
+    """Every column is fixed, and every row is tight."""
+    m, n = 40, 3000
+    lp = program(np.ones((m, n)), np.zeros(n), np.zeros(n + m), np.r_[np.zeros(n), np.full(m, INF)])
+    _, purifier = first_basis(lp, InteriorPoint(np.zeros(n + m), np.ones(m), np.zeros(n + m)))
+    purifier.move_duals()
+    assert purifier.dual_moves == m
+    assert purifier.work >= m * n
+
+
 def wide_face(seed, sloping=0, m=120, n=3000):
     """The purifier before its primal moves. All columns are inside, though so many belong at their lower bounds."""
     rng = np.random.default_rng(seed)

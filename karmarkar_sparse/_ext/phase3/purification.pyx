@@ -126,7 +126,7 @@ cdef inline double work_so_far(Purifier p) noexcept nogil:
     if p.factorisations_counted != p.basis.factor.factorisations:
         p.factorisations_counted = p.basis.factor.factorisations
         p.other_work += STORING_WORK * p.basis.factor.fresh_entries + ENTRY_WORK * p.basis.factor.elimination.work
-    return p.other_work + p.tableau.lu.work
+    return p.other_work + p.tableau.work + p.tableau.lu.work
 
 
 cdef inline double least_blocking(double step) noexcept nogil:

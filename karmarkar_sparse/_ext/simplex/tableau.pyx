@@ -61,6 +61,7 @@ cdef class Tableau:
             gather_row(self, self.basis)
         else:
             scatter_row(self, self.basis)
+        self.work += min(work / ROW_WISE_SHARE, <double>self.basis.rows.used)
         for q in range(self.multipliers.count):
             k = self.basis.n + self.multipliers.index[q]
             if can_enter(self.basis.status[k]):
