@@ -73,6 +73,22 @@ def test_rule(name):
     assert check_round_trip(lp) == "optimal"
 
 
+@pytest.mark.parametrize("room", [0, INF])
+@pytest.mark.parametrize("unit", [1, 1e5])
+def test_an_objective_written_as_a_row_hides_no_reduction(room, unit):
+    """Flows x ≤ 2y meet a few demands, and the costs on y hold each against its row."""
+    rng, n = np.random.default_rng(0), 300
+    demands, cost = rng.uniform(1, 2, (5, n)), unit * rng.uniform(1, 2, 2 * n)
+    entries = np.block([[demands, 0 * demands], [np.eye(n), -2 * np.eye(n)]])
+    lower, upper = np.r_[np.full(5, 50), np.full(n, -INF)], np.r_[np.full(5, 50), np.zeros(n)]
+    zeros, ones = np.zeros(2 * n), np.ones(2 * n)
+    plain = program(entries, cost, np.r_[zeros, lower], np.r_[ones, upper])
+    with_row = np.block([[entries, np.zeros((n + 5, 1))], [-cost, 1]])
+    hidden = program(with_row, np.r_[zeros, 1], np.r_[zeros, -INF, lower, 0], np.r_[ones, INF, upper, room])
+    assert presolve(hidden, Watch()).lp.matrix[:2] == presolve(plain, Watch()).lp.matrix[:2] == (5, n)
+    assert check_round_trip(hidden) == "optimal"
+
+
 @pytest.mark.parametrize("lower", [0, 1.5])
 def test_a_split_variable_becomes_free(lower):
     lp = extended([(NEW, 1, lower, INF), (-np.array(NEW), -1, 0, INF)])

@@ -42,6 +42,7 @@ include "merging.pxi"
 include "parallel.pxi"
 
 # Another round must be earned by removing this share of the variables: a round costs less than an iteration does.
+# Columns that get a cost count too, since an objective that was written as a row has hidden theirs from the rules.
 cdef double WORTHWHILE_SHARE = 0.04
 # A factorisation of many rows costs much more than a round, so there a smaller share is enough.
 cdef double WORTHWHILE_SHARE_OF_MANY = 0.02
@@ -99,6 +100,7 @@ cdef int run_round(WorkingLp w, void* scratch) except -1 nogil:
 
 cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
     cdef index_t k, before
+    cdef double share
     for k in range(w.cols, w.count):
         schedule(w, k)
     for k in range(w.cols):
@@ -108,10 +110,11 @@ cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
     update_lists(w)
     audit_lp(w)
     while w.remaining and not w.halted:
-        before = w.remaining
+        before, w.newly_priced = w.remaining, 0
         run_round(w, scratch)
         audit_lp(w)
-        if before - w.remaining <= before * (WORTHWHILE_SHARE if w.row_count < MANY_ROWS else WORTHWHILE_SHARE_OF_MANY):
+        share = WORTHWHILE_SHARE if w.row_count < MANY_ROWS else WORTHWHILE_SHARE_OF_MANY
+        if before - w.remaining + w.newly_priced <= share * before:
             break
     with gil:
         drop_dependent_rows(w)

@@ -35,12 +35,17 @@ cdef inline double largest_entry(const Variable* variable) noexcept nogil:
     return largest
 
 
+cdef inline bint only_names_its_row(const Variable* column) noexcept nogil:
+    """As an objective variable does. An error in its value breaks no bound and reaches no other row."""
+    return column.length == 1 and column.bounds.lower == -INFINITY and column.bounds.upper == INFINITY
+
+
 cdef inline bint is_stable(WorkingLp w, const Variable* column, Nonzero pivot) noexcept nogil:
     cdef const Variable* row = &w.variables[pivot.other]
     cdef double size = fabs(pivot.value)
     if is_noise(w, column, pivot):
         return False
-    if size >= ROW_PIVOT * row.largest:
+    if size >= ROW_PIVOT * row.largest or only_names_its_row(column):
         return True
     cdef double share = LEAST_PIVOT if size >= COLUMN_PIVOT * largest_entry(column) else ROW_PIVOT
     return size >= share * row.largest or size >= share * largest_entry(row)

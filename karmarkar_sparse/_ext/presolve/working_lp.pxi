@@ -58,6 +58,7 @@ cdef class WorkingLp:
     cdef double offset
     cdef double bound_unit, cost_unit  # typical sizes
     cdef index_t remaining
+    cdef offset_t newly_priced  # columns that have got a cost in this round
     # The columns and the rows that were left when the round began, in order. Sweeps pass over no others.
     cdef index_t* listed_cols
     cdef index_t* listed_rows
@@ -295,4 +296,5 @@ cdef void move_into_bounds(WorkingLp w, index_t j, Rounded constant) noexcept no
 
 cdef inline void add_to_cost(WorkingLp w, index_t j, Rounded amount) noexcept nogil:
     cdef Rounded cost = rounded_sum(rounded_cost(w, j), amount, cost_tie(w))
+    w.newly_priced += w.variables[j].cost == 0
     w.variables[j].cost, w.drifts[j].cost = cost.value, cost.error
