@@ -1,5 +1,7 @@
 """Each rule removes what it should from a problem that no other rule reduces."""
 
+from functools import reduce
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -8,7 +10,7 @@ from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.core.lp import Solution
 from karmarkar_sparse.presolve.reduce import Finding, presolve
 from tests.presolve.oracle import check_round_trip
-from tests.programs import program
+from tests.programs import as_sparse, program
 
 INF = np.inf
 CORE = np.array([[1.0, 2, 3, 1], [3, 1, 2, 5], [2, 5, 1, 3]])
@@ -73,18 +75,24 @@ def test_rule(name):
     assert check_round_trip(lp) == "optimal"
 
 
-@pytest.mark.parametrize("room", [0, INF])
+def with_objective_as_row(lp, room):
+    """A new free column is at least the objective, and at most `room` more."""
+    rows, cols = lp.matrix[:2]
+    entries = sp.block_array([[as_sparse(lp.matrix), None], [-lp.cost[None], np.ones((1, 1))]])
+    lower, upper = np.insert(lp.lower, [cols, cols + rows], [-INF, 0]), np.insert(lp.upper, cols, INF)
+    return program(entries, np.r_[np.zeros(cols), 1], lower, np.r_[upper, room])
+
+
+@pytest.mark.parametrize("rooms", [[0], [INF], [0, INF, 0]])
 @pytest.mark.parametrize("unit", [1, 1e5])
-def test_an_objective_written_as_a_row_hides_no_reduction(room, unit):
+def test_an_objective_written_as_rows_hides_no_reduction(rooms, unit):
     """Flows x ≤ 2y meet a few demands, and the costs on y hold each against its row."""
     rng, n = np.random.default_rng(0), 300
     demands, cost = rng.uniform(1, 2, (5, n)), unit * rng.uniform(1, 2, 2 * n)
     entries = np.block([[demands, 0 * demands], [np.eye(n), -2 * np.eye(n)]])
     lower, upper = np.r_[np.full(5, 50), np.full(n, -INF)], np.r_[np.full(5, 50), np.zeros(n)]
-    zeros, ones = np.zeros(2 * n), np.ones(2 * n)
-    plain = program(entries, cost, np.r_[zeros, lower], np.r_[ones, upper])
-    with_row = np.block([[entries, np.zeros((n + 5, 1))], [-cost, 1]])
-    hidden = program(with_row, np.r_[zeros, 1], np.r_[zeros, -INF, lower, 0], np.r_[ones, INF, upper, room])
+    plain = program(entries, cost, np.r_[np.zeros(2 * n), lower], np.r_[np.ones(2 * n), upper])
+    hidden = reduce(with_objective_as_row, rooms, plain)
     assert presolve(hidden, Watch()).lp.matrix[:2] == presolve(plain, Watch()).lp.matrix[:2] == (5, n)
     assert check_round_trip(hidden) == "optimal"
 

@@ -296,5 +296,5 @@ cdef void move_into_bounds(WorkingLp w, index_t j, Rounded constant) noexcept no
 
 cdef inline void add_to_cost(WorkingLp w, index_t j, Rounded amount) noexcept nogil:
     cdef Rounded cost = rounded_sum(rounded_cost(w, j), amount, cost_tie(w))
-    w.newly_priced += w.variables[j].cost == 0
+    w.newly_priced += w.variables[j].cost == 0 and cost.value != 0
     w.variables[j].cost, w.drifts[j].cost = cost.value, cost.error
