@@ -31,11 +31,6 @@ cdef double ascent_direction(Tableau t, FactoredBasis b, index_t k, const double
     return (value > b.upper[k] + size) - (value < b.lower[k] - size)
 
 
-cdef inline Breakpoint* dual_block(Tableau t, FactoredBasis b, double direction, double least,
-                                   double limit) noexcept nogil:
-    return first_breakpoint(t, list_dual_breakpoints(t, b, direction, least, limit), limit)
-
-
 cdef bint try_dual_move(Purifier p, Tableau t, FactoredBasis b, index_t k, const double* residual) except -1 nogil:
     """Towards zero, unless the dual objective gains the other way: then the point's face was slightly wrong."""
     cdef double direction, limit, least

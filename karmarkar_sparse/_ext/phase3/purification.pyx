@@ -26,7 +26,7 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
     Ranking, best_item, clear_ranking, set_merit, take_ranking, touch, touch_line,
 )
 from karmarkar_sparse._ext.simplex.ratio cimport (
-    PrimalMove, first_breakpoint, gross_violation, harris_share, least_pivot, list_dual_breakpoints, plan_move, step_to,
+    PrimalMove, dual_block, gross_violation, harris_share, least_pivot, plan_move, step_to,
 )
 from karmarkar_sparse._ext.simplex.tableau cimport (
     Breakpoint, Tableau, add_column, can_trust, edge_cost, exchange, is_worn, move_dual, move_primal, solve_column,

@@ -4,7 +4,7 @@ The first pass finds the longest step that breaks no limit by more than its tole
 pivot among the limits reached within that step. Entries of the tableau under `least` block nothing.
 """
 
-from libc.math cimport INFINITY, copysign, fabs
+from libc.math cimport copysign, fabs
 
 from karmarkar_sparse._ext.core.types cimport AT_UPPER, index_t
 from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis
@@ -35,78 +35,52 @@ cdef inline Breakpoint breakpoint_of(FactoredBasis b, index_t k, double pivot, d
     return Breakpoint(k, pivot, fabs(pivot), room, max(room + harris_share() * b.slack[k], 0))
 
 
-cdef inline double shortened(double limit, const Breakpoint* point) noexcept nogil:
-    return min(limit, point.loose_room / point.rate)
+cdef inline double shortened(double step, const Breakpoint* point) noexcept nogil:
+    return min(step, point.loose_room / point.rate)
 
 
-cdef inline index_t list_primal_breakpoints(Tableau t, FactoredBasis b, double direction, double least,
-                                            double limit) noexcept nogil:
-    """Basic variables that the move along `column` takes to a bound: all that could block a step of `limit`."""
+cdef inline Breakpoint* largest_pivot(Breakpoint* points, index_t count, double step) noexcept nogil:
+    """Among the breakpoints within `step`."""
+    cdef Breakpoint* best = NULL
+    cdef index_t q
+    for q in range(count):
+        if points[q].room / points[q].rate <= step and (best == NULL or points[q].rate > best.rate):
+            best = points + q
+    return best
+
+
+cdef inline Breakpoint* primal_block(Tableau t, FactoredBasis b, double direction, double least,
+                                     double limit) noexcept nogil:
+    """The basic variable whose bound blocks a step of `limit` along `column`, or NULL."""
     cdef index_t q, k, count = 0
-    cdef double pivot, room
+    cdef double pivot, room, step = limit
     cdef double* bounds[2]
     bounds[0], bounds[1] = b.upper, b.lower  # a branch on the sign would be mispredicted half the time
     for q in range(t.column.count):
         k, pivot = t.column.index[q], t.column.value[q]
         room = copysign(1, direction * pivot) * (b.value[k] - bounds[direction * pivot > 0][k])
-        if room <= limit * fabs(pivot) and fabs(pivot) >= least:
+        if room <= step * fabs(pivot) and fabs(pivot) >= least:
             t.breakpoints[count] = breakpoint_of(b, k, pivot, room)
-            limit = shortened(limit, &t.breakpoints[count])
+            step = shortened(step, &t.breakpoints[count])
             count += 1
-    return count
+    return largest_pivot(t.breakpoints, count, step) if step < limit else NULL
 
 
-cdef inline index_t list_dual_breakpoints(Tableau t, FactoredBasis b, double direction, double least,
-                                          double limit) noexcept nogil:
+cdef inline Breakpoint* dual_block(Tableau t, FactoredBasis b, double direction, double least,
+                                   double limit) noexcept nogil:
     """The same for reduced costs that reach zero, as they fall by `direction` times `row`."""
     cdef index_t q, k, count = 0
-    cdef double pivot, rate, room
+    cdef double pivot, rate, room, step = limit
     for q in range(t.row.count):
         k, pivot = t.row.index[q], t.row.value[q]
         rate = direction * pivot
         room = copysign(1, rate) * b.dual[k]
         if (((b.status[k] & (AT_UPPER - (rate > 0))) != 0)  # the bit of AT_LOWER if it falls; FREE has both
-                & (fabs(pivot) >= least) & (room <= limit * fabs(pivot))):
+                & (fabs(pivot) >= least) & (room <= step * fabs(pivot))):
             t.breakpoints[count] = breakpoint_of(b, k, pivot, room)
-            limit = shortened(limit, &t.breakpoints[count])
+            step = shortened(step, &t.breakpoints[count])
             count += 1
-    return count
-
-
-cdef inline double longest_step(const Breakpoint* points, index_t count) noexcept nogil:
-    cdef double step = INFINITY
-    cdef index_t q
-    for q in range(count):
-        if points[q].loose_room < step * points[q].rate:
-            step = points[q].loose_room / points[q].rate
-    return step
-
-
-cdef inline index_t move_to_front(Breakpoint* points, index_t count, double step) noexcept nogil:
-    """Put first the breakpoints within `step`, and count them."""
-    cdef index_t q, within = 0
-    for q in range(count):
-        if points[q].room / points[q].rate <= step:
-            points[q], points[within] = points[within], points[q]
-            within += 1
-    return within
-
-
-cdef inline Breakpoint* largest_pivot(Breakpoint* points, index_t count) noexcept nogil:
-    cdef Breakpoint* best = points
-    cdef index_t q
-    for q in range(1, count):
-        if points[q].rate > best.rate:
-            best = points + q
-    return best
-
-
-cdef inline Breakpoint* first_breakpoint(Tableau t, index_t count, double limit) noexcept nogil:
-    """What blocks a step of `limit`, or NULL."""
-    cdef double step = longest_step(t.breakpoints, count)
-    if step >= limit:
-        return NULL
-    return largest_pivot(t.breakpoints, move_to_front(t.breakpoints, count, step))
+    return largest_pivot(t.breakpoints, count, step) if step < limit else NULL
 
 
 cdef inline double step_to(const Breakpoint* point) noexcept nogil:
@@ -121,7 +95,7 @@ cdef inline PrimalMove plan_move(Tableau t, FactoredBasis b, index_t k, double d
     move.direction = direction
     move.step = b.upper[k] - b.value[k] if direction > 0 else b.value[k] - b.lower[k]
     move.block = Breakpoint(-1, 0, 0, 0, 0)
-    block = first_breakpoint(t, list_primal_breakpoints(t, b, direction, least, move.step), move.step)
+    block = primal_block(t, b, direction, least, move.step)
     if block != NULL:
         move.step, move.block = step_to(block), block[0]
     return move
