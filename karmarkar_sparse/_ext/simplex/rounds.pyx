@@ -204,7 +204,7 @@ cdef int start_afresh(Tableau t, FactoredBasis b, Settled* settled) except -1 no
         is_new or memcmp(settled.value, b.value, bytes) != 0, is_new or memcmp(settled.cost, b.cost, bytes) != 0)
     # Better factors can cost more than all of crossover, and a basis that needs no pivot does without.
     if residual > sloppy_residual() and (residual > REFINABLE_RESIDUAL or find_faults(b).count):
-        t.recompute()
+        t.improve_factors()
     return 0
 
 

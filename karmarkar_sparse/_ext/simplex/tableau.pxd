@@ -49,6 +49,8 @@ cdef class Tableau:
     cdef double refresh(self, bint values, bint duals) noexcept nogil
     # Both, on better factors if these prove sloppy.
     cdef int recompute(self) except -1 nogil
+    # Its second half: factorise and refresh, until the factors are fit or can get no better.
+    cdef int improve_factors(self) except -1 nogil
     # By column: the edge along which nonbasic k, whose column is in `column`, moves in this direction.
     cdef object edge(self, index_t k, double direction)
 

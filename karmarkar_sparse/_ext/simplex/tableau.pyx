@@ -78,10 +78,13 @@ cdef class Tableau:
         return compute_values(self, self.basis)
 
     cdef int recompute(self) except -1 nogil:
-        while self.refresh(True, True) > sloppy_residual():
-            if not (self.basis.factor.updates or self.basis.factor.elimination.tighten()):
-                break
+        return self.improve_factors() if self.refresh(True, True) > sloppy_residual() else 0
+
+    cdef int improve_factors(self) except -1 nogil:
+        while self.basis.factor.updates or self.basis.factor.elimination.tighten():
             self.basis.refactorise(False)
+            if not self.refresh(True, True) > sloppy_residual():
+                break
         return 0
 
     cdef double refresh(self, bint values, bint duals) noexcept nogil:
