@@ -41,6 +41,10 @@ cdef inline bint can_move(FactoredBasis b, index_t k) noexcept nogil:
     return b.status[k] == FREE and min(b.value[k] - b.lower[k], b.upper[k] - b.value[k]) > b.tolerance
 
 
+cdef inline bint is_closing(const Loose* bound) noexcept nogil:
+    return -bound.room_change > CLOSING * bound.room
+
+
 cdef inline bint is_closed(const Loose* bound) noexcept nogil:
     return bound.room < CLOSED * bound.first_room
 
@@ -137,6 +141,6 @@ cdef void reset_prices(void* argument, offset_t first, offset_t end, Tally* tall
         product = min(max(bound.room * bound.price / face.mean_product, LEAST_PRODUCT), MOST_PRODUCT)
         bound.price = (STIFFENING if bound.is_held else 1) * product / bound.room
         closed += is_closed(bound)
-        closing += (-bound.room_change > CLOSING * bound.room) & (not is_closed(bound))
+        closing += is_closing(bound) & (not is_closed(bound))
     tally.sum[0] += closed
     tally.sum[1] += closing

@@ -169,7 +169,7 @@ cdef void list_loose_bounds(FaceSteps s, FactoredBasis b) noexcept nogil:
 
 cdef inline bint is_gone(FaceSteps s, const Loose* bound) noexcept nogil:
     """A closed room may be merely small at the vertex. Taken for zero, it is an error that the basis magnifies."""
-    cdef bint still_falls = -bound.room_change > CLOSING * bound.room and bound.room < MOST_RETIRED * s.size
+    cdef bint still_falls = is_closing(bound) and bound.room < MOST_RETIRED * s.size
     return is_closed(bound) and (still_falls or bound.room < s.basis.tolerance)
 
 
