@@ -5,17 +5,15 @@ import pytest
 import scipy.sparse as sp
 
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse._ext.phase3.face import OptimalFace
-from karmarkar_sparse._ext.phase3.purification import Purifier
 from karmarkar_sparse._ext.simplex.basis import FactoredBasis
 from karmarkar_sparse._ext.simplex.rounds import Simplex
-from karmarkar_sparse._ext.simplex.tableau import Tableau
 from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.phase3.blocks import independent_blocks
 from karmarkar_sparse.phase3.route import Route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.simplex.pivots import optimise
 from karmarkar_sparse.status import Status
+from tests.phase3.bases import first_basis
 from tests.phase3.problems import chain_under_long_rows, long_rows, scattered, shared_budgets, tied_transport
 from tests.programs import program
 from tests.simplex.proofs import assert_proven
@@ -82,15 +80,12 @@ def test_rounds_of_blocks_end_though_free_columns_stay_inside():
     assert vertex.counts.primal_moves <= 3 * cols  # one round moves each twice, and the whole program once
 
 
-def first_basis(entries, rng):
-    """The purifier after its dual moves, which make up for each row that the first basis left to a logical."""
+def after_dual_moves(entries, rng):
+    """The purifier. Those moves make up for each row that the first basis left to a logical."""
     x, y = rng.uniform(1, 2, entries.shape[1]), rng.normal(size=entries.shape[0])
     rhs = entries @ x
     lp = program(entries, entries.T @ y, np.r_[np.zeros(len(x)), rhs], np.r_[np.full(len(x), INF), rhs])
-    point, basis = centre(lp, x, y), FactoredBasis(lp, Watch(), 1e-9)
-    OptimalFace(basis, point)
-    purifier = Purifier(Tableau(basis))
-    purifier.choose_basis(point.basic_weight)
+    _, purifier = first_basis(lp, centre(lp, x, y))
     purifier.move_duals()
     return purifier
 
@@ -100,4 +95,4 @@ def test_the_matching_finds_a_full_basis_also_where_no_column_is_spare(seed):
     rng = np.random.default_rng(seed)
     square = 9 * sp.eye_array(200) + scattered(rng, 200, 200, 3)
     entries = sp.block_diag([square, scattered(rng, 100, 2000, 4)]).tocsc()
-    assert first_basis(entries[:, rng.permutation(2200)], rng).dual_moves == 0
+    assert after_dual_moves(entries[:, rng.permutation(2200)], rng).dual_moves == 0

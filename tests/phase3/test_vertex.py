@@ -3,15 +3,13 @@ import pytest
 import scipy.sparse as sp
 
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse._ext.phase3.face import OptimalFace
-from karmarkar_sparse._ext.phase3.purification import Purifier
-from karmarkar_sparse._ext.simplex.basis import FactoredBasis
 from karmarkar_sparse._ext.simplex.rounds import Simplex
 from karmarkar_sparse._ext.simplex.tableau import Tableau
 from karmarkar_sparse.core.interior import InteriorPoint
 from karmarkar_sparse.phase3.vertex import purify, purify_primal
 from karmarkar_sparse.simplex.pivots import optimise
 from karmarkar_sparse.status import Status
+from tests.phase3.bases import first_basis
 from tests.phase3.problems import scattered
 from tests.programs import as_problem, program
 from tests.proofs import assert_improving
@@ -19,15 +17,6 @@ from tests.simplex.problems import arbitrary, interior_point, solvable
 from tests.simplex.proofs import assert_proven, assert_vertex
 
 INF = np.inf
-
-
-def first_basis(lp, point):
-    """With its purifier, before any move."""
-    basis = FactoredBasis(lp, Watch(), 1e-9)
-    OptimalFace(basis, point)
-    purifier = Purifier(Tableau(basis))
-    purifier.choose_basis(point.basic_weight)
-    return basis, purifier
 
 
 def test_purification_alone_reaches_an_optimal_basis():
