@@ -4,8 +4,8 @@
 #
 # Needs the host's imports; trail.pxi; rounding.pxi; working_lp.pxi; `counted_width`, `slacks_of`, `implied_by_row`,
 # `is_implied` of implied_rows.pxi; `sole_blocker` of dual_fixing.pxi; `can_move`, `can_substitute`, `is_stable`,
-# `substitute` of substitution.pxi; `find_tight_row`, `substitute_in_tight_row` of tight_rows.pxi; the host's
-# `drain_queue`.
+# `only_names_its_row`, `substitute` of substitution.pxi; `find_tight_row`, `substitute_in_tight_row` of tight_rows.pxi;
+# the host's `drain_queue`.
 
 cdef enum:
     # Nonzeros that one substitution may add, net of those that it removes. More makes dearer factors.
@@ -92,6 +92,16 @@ cdef int substitute_if_free(WorkingLp w, index_t j) except -1 nogil:
         substitute(w, j, choice.position, choice.side, whole_line())
         drain_queue(w)
     return 0
+
+
+cdef inline bint substitute_objective_variable(WorkingLp w, index_t j) except -1 nogil:
+    """False unless it was one. It cannot wait for a sweep, since its row hides the costs from every other rule."""
+    cdef const Variable* column = &w.variables[j]
+    cdef PivotRow choice
+    if not (only_names_its_row(column) and column.cost != 0 and choose_pivot_row(w, j, &choice)):
+        return False
+    substitute(w, j, choice.position, choice.side, whole_line())
+    return True
 
 
 cdef inline bint may_bound(WorkingLp w, Nonzero entry, bint from_below, bint from_above) noexcept nogil:

@@ -65,10 +65,10 @@ cdef int drain_queue(WorkingLp w) except -1 nogil:
         k = next_scheduled(w)
         if w.variables[k].removed or w.variables[k].doubtful:
             continue
-        if k < w.cols:
-            check_column(w, k)
-        else:
+        if k >= w.cols:
             check_row(w, k)
+        elif not substitute_objective_variable(w, k):
+            check_column(w, k)
     return 0
 
 
@@ -98,18 +98,6 @@ cdef int run_round(WorkingLp w, void* scratch) except -1 nogil:
     return 0
 
 
-cdef bint hides_costs(WorkingLp w, double count) noexcept nogil:
-    """Whether this round has laid bare a part of the objective that is a row of more than so many entries."""
-    cdef const Variable* column
-    cdef index_t j
-    for j in w.listed_cols[:w.col_count if w.newly_priced else 0]:
-        column = &w.variables[j]
-        if column.changed and not column.removed and column.cost != 0 and only_names_its_row(column):
-            if w.variables[column.entries[0].other].length > count:
-                return True
-    return False
-
-
 cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
     cdef index_t k, before
     cdef double share
@@ -126,7 +114,7 @@ cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
         run_round(w, scratch)
         audit_lp(w)
         share = WORTHWHILE_SHARE if w.row_count < MANY_ROWS else WORTHWHILE_SHARE_OF_MANY
-        if before - w.remaining + w.newly_priced <= share * before and not hides_costs(w, share * before):
+        if before - w.remaining + w.newly_priced <= share * before:
             break
     with gil:
         drop_dependent_rows(w)
