@@ -140,6 +140,10 @@ def lost(vertex):
     return replace(vertex, status=ks.Status.NUMERICAL_ERROR, solution=replace(vertex.solution, basis=None))
 
 
+def out_of_work(vertex):
+    return replace(vertex, status=ks.Status.ITERATION_LIMIT)
+
+
 def test_a_basis_that_phase_three_gives_up_on_is_refined(monkeypatch):
     purify = three_phases.purify
     monkeypatch.setattr(
@@ -151,11 +155,12 @@ def test_a_basis_that_phase_three_gives_up_on_is_refined(monkeypatch):
     assert "repair" in result.stats.seconds
 
 
-def test_the_interior_optimum_is_kept_when_phase_three_fails(monkeypatch):
+@pytest.mark.parametrize("fail", [lost, out_of_work])
+def test_the_interior_optimum_is_kept_when_phase_three_fails(monkeypatch, fail):
     purify = three_phases.purify
 
     def failing(*arguments):
-        return lost(purify(*arguments))
+        return fail(purify(*arguments))
 
     monkeypatch.setattr(three_phases, "purify", failing)
     problem = problems.transport(30)
@@ -165,13 +170,14 @@ def test_the_interior_optimum_is_kept_when_phase_three_fails(monkeypatch):
     assert_optimal(problem, result.x, result.row_duals, 1e-6)
 
 
-def test_a_tighter_point_follows_when_phase_three_fails_once(monkeypatch):
+@pytest.mark.parametrize("fail", [lost, out_of_work])
+def test_a_tighter_point_follows_when_phase_three_fails_once(monkeypatch, fail):
     purify, gaps = three_phases.purify, []
 
     def failing_once(*arguments):
         vertex = purify(*arguments)
         gaps.append(min(step.gap for step in steps))
-        return vertex if len(gaps) > 1 else lost(vertex)
+        return vertex if len(gaps) > 1 else fail(vertex)
 
     monkeypatch.setattr(three_phases, "purify", failing_once)
     problem, steps = problems.transport(30), []

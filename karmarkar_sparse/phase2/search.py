@@ -160,6 +160,10 @@ class Search:
         """Enough for Phase III, whatever else holds of the point."""
         return self.termination.best_error <= LATE_HAND_OVER
 
+    @property
+    def step_cost(self) -> float:
+        return self._plan.cost
+
     def farkas_ray(self) -> Floats:
         return self._iterate.split()[1].copy()
 

@@ -1,5 +1,8 @@
 """The ways from a point to a vertex: purification from Phase II's point, and the paper's own."""
 
+import math
+import sys
+
 import numpy as np
 
 from karmarkar_sparse._ext.core.watch import Stopped, Watch
@@ -12,11 +15,15 @@ from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint, LastFactorisation
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.phase3.route import Route
-from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, Counts, Vertex, optimise, solution_of
+from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, Counts, Vertex, solution_of, vertex_of
 from karmarkar_sparse.status import Status
 
 # With more undecided variables per row, a wrong face was seen to cost nearly as many pivots as there are rows.
 UNDECIDED_SHARE = 0.05
+# The clean-up's limit grows with the work of the moves, which shows how dear the LU is. It is at least a second or so.
+WORK_PER_MOVES, LEAST_CLEAN_UP = 2, 2e9
+# Beyond the limit it goes on for as long as each doubling of its work leaves no more than this share of the violations.
+HEADWAY = 0.8
 
 
 def shows_its_face(point: InteriorPoint) -> bool:
@@ -29,16 +36,30 @@ def purify(
     point: InteriorPoint,
     factorisation: LastFactorisation | None,
     watch: Watch,
-    tolerance: float = PIVOTING_TOLERANCE,
+    clean_up_work: float = math.inf,
 ) -> Vertex:
-    """A verdict on a scaled problem from any point. The nearer that is to optimal, the fewer pivots follow."""
-    basis = FactoredBasis(lp, watch, tolerance)
+    """A verdict on a scaled problem from any point. The nearer that is to optimal, the fewer pivots follow.
+
+    With a limit on their work, the status may be ITERATION_LIMIT.
+    """
+    basis = FactoredBasis(lp, watch, PIVOTING_TOLERANCE)
     route = Route(basis, point, factorisation)
     try:
-        vertex = optimise(Simplex(route.purify()))
+        simplex = Simplex(route.purify())
+        status, pivots = _clean_up(simplex, max(clean_up_work + WORK_PER_MOVES * route.work, LEAST_CLEAN_UP))
     except Stopped:
-        vertex = Vertex(Status.INTERRUPTED, solution_of(basis), None, Counts())
-    return Vertex(vertex.status, vertex.solution, vertex.ray, route.counts(vertex.counts.cleanup_pivots))
+        return Vertex(Status.INTERRUPTED, solution_of(basis), None, route.counts(0))
+    return vertex_of(simplex, status, route.counts(pivots))
+
+
+def _clean_up(simplex: Simplex, work_limit: float) -> tuple[Status, int]:
+    """How it ended, and its pivots."""
+    status = simplex.optimise(sys.maxsize, work_limit / 2)
+    work, pivots, before = simplex.work, simplex.pivots, math.inf
+    while simplex.is_paused and (left := simplex.violations()) <= HEADWAY * before:
+        status = simplex.optimise(sys.maxsize, work)
+        work, pivots, before = work + simplex.work, pivots + simplex.pivots, left
+    return status, pivots
 
 
 def purify_primal(lp: LinearProgram, values: Floats, watch: Watch) -> Vertex:

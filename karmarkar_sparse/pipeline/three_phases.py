@@ -4,6 +4,7 @@ The phases only *claim* answers. The caller checks each on the user's data, and 
 claim here is followed by what to try next.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
@@ -20,12 +21,17 @@ from karmarkar_sparse.phase2.search import Search, Strategy
 from karmarkar_sparse.phase3.vertex import purify, shows_its_face
 from karmarkar_sparse.pipeline.forms import Form, Groundwork
 from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
+from karmarkar_sparse.simplex.allowances import phases_work
 from karmarkar_sparse.status import Status
+
+# A clean-up that makes no headway ends at these multiples of the three phases' usual work: while the steps can still
+# give a better point, and once they cannot. An ill-conditioned basis could otherwise keep it going for hours.
+FIRST_PATIENCE, LAST_PATIENCE = 10, 30
 
 
 @dataclass(frozen=True, slots=True)
 class ThreePhases:
-    """An engine. Under the method `last_under` no other strategy follows, so Phase III takes even a poor point."""
+    """An engine. Under the method `last_under` no other strategy follows, so Phase III does its utmost."""
 
     strategy: Strategy
     last_under: str | None = None
@@ -46,7 +52,10 @@ class ThreePhases:
         with run.surviving_ctrl_c():
             converged = yield from _phase2_claims(search, form.lp, run, resumed)
         # Phase III needs no more than a rough point, and ends exactly.
-        finishing = converged or search.termination.nearly_decided or run.options.method == self.last_under
+        is_last = run.options.method == self.last_under
+        finishing = converged or search.termination.nearly_decided or is_last
+        patience = math.inf if is_last else FIRST_PATIENCE if converged else LAST_PATIENCE
+        clean_up_work = patience * phases_work(form.lp, search.step_cost)
         point, factorisation = search.best_point(), search.last_system()
         bookmark = search.bookmark() if converged else None
         del search  # so that Phase III can free the rest
@@ -54,7 +63,7 @@ class ThreePhases:
             if finishing and not run.limit_reached():
                 _make_room(form)
                 run.begin("phase3")
-                yield claim_of_vertex(purify(form.lp, point, factorisation, run.watch), run)
+                yield claim_of_vertex(purify(form.lp, point, factorisation, run.watch, clean_up_work), run)
         tightest = finishing and not converged and not run.limit_reached()
         yield Claim(Status.OPTIMAL if tightest else None, _interior(point, form.lp))
         return bookmark

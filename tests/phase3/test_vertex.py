@@ -6,6 +6,7 @@ from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse._ext.simplex.rounds import Simplex
 from karmarkar_sparse._ext.simplex.tableau import Tableau
 from karmarkar_sparse.core.interior import InteriorPoint
+from karmarkar_sparse.phase3 import vertex as vertex_module
 from karmarkar_sparse.phase3.vertex import purify, purify_primal
 from karmarkar_sparse.simplex.pivots import optimise
 from karmarkar_sparse.status import Status
@@ -167,6 +168,22 @@ def test_a_joint_move_that_gives_up_leaves_a_feasible_point():
     assert basis.exchanges > 5
     values = lp.variables(basis.x())
     assert np.all((lp.lower - 1e-7 <= values) & (values <= lp.upper + 1e-7))
+
+
+@pytest.mark.parametrize(("routes", "status"), [(1, Status.ITERATION_LIMIT), (1000, Status.OPTIMAL)])
+def test_a_clean_up_passes_its_limit_only_with_headway(monkeypatch, routes, status):
+    """Each pivot extends a route by one arc. One long route stays violated to the end, and short ones are mended."""
+    monkeypatch.setattr(vertex_module, "LEAST_CLEAN_UP", 0)
+    monkeypatch.setattr(vertex_module, "WORK_PER_MOVES", 0)
+    arcs = 1000 // routes
+    entries = sp.block_diag([sp.eye_array(arcs) - sp.eye_array(arcs, k=-1)] * routes)
+    demand = np.tile(np.arange(arcs) == 0, routes)
+    lp = program(entries, np.ones(1000), np.r_[np.zeros(1000), demand], np.full(2000, INF))
+    far = InteriorPoint(np.zeros(2000), np.zeros(1000), np.r_[np.zeros(1000), np.full(1000, 1e9)])
+    assert_proven(lp, purify(lp, far, None, Watch()))
+    limited = purify(lp, far, None, Watch(), 1e6)
+    assert limited.status is status
+    assert (limited.counts.cleanup_pivots == 1000) == (status is Status.OPTIMAL)
 
 
 def test_a_stopped_watch_ends_the_work():
