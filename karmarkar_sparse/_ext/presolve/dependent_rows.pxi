@@ -151,6 +151,7 @@ cdef WorkingLp copy_equalities(WorkingLp w, const index_t* rows, index_t count):
             row = &w.variables[rows[i]]
             store_bounds(copy, w.cols + i, rounded_bounds(w, rows[i]))
             copy.variables[w.cols + i].capacity, copy.variables[w.cols + i].largest = row.length, row.largest
+            copy.variables[w.cols + i].first_largest = INFINITY  # with the columns' zero, it allows terms of any size
             for p in range(row.length):
                 copy.variables[row.entries[p].other].capacity += 1
         share_out_entries(copy, nonzeros)

@@ -149,7 +149,8 @@ cdef void load_some_columns(WorkingLp w, const Program* lp, index_t first, index
             cursor.place += 1
             largest = max(fabs(a.value[p]), largest)
         column = open_variable(w, lp, j, entries + start, <index_t>(a.start[j + 1] - start))
-        column.cost, column.largest = lp.cost[j], largest
+        column.cost = lp.cost[j]
+        column.largest = column.first_largest = largest
 
 
 cdef void load_rows(void* argument, int worker, int workers) noexcept nogil:
@@ -168,7 +169,8 @@ cdef inline void load_row(WorkingLp w, const Program* lp, index_t i, Nonzero* en
         j, largest = entries[p].other, max(fabs(entries[p].value), largest)
         count_entry(&activity, entries[p].value, Interval(lp.lower[j], lp.upper[j]), 1)
     w.activities[i] = activity
-    open_variable(w, lp, w.cols + i, entries, length).largest = largest
+    cdef Variable* row = open_variable(w, lp, w.cols + i, entries, length)
+    row.largest = row.first_largest = largest
 
 
 cdef offset_t number_survivors(WorkingLp w, index_t* kept) noexcept nogil:

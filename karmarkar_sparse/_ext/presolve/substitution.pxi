@@ -16,6 +16,9 @@ cdef double CANCELLED_SHARE = 4 * TERM_ROUNDING
 # One that keeps more, but less than this, has few true digits, or none if the data were written with few. Scaling
 # would make a firm constraint of it, so the substitution is not made.
 cdef double NEARLY_CANCELLED = 1e-7
+# Along a recurrence, such as a discretised differential equation, stable pivots multiply up to entries that no scaling
+# mends. So a term stays within these multiples of the largest entries that its row and its column were loaded with.
+cdef double MOST_GROWTH = 100, LEAST_FILL = 1e-5
 
 cdef enum:
     # Moving a longer column into another would make a dense one.
@@ -51,12 +54,22 @@ cdef inline bint is_stable(WorkingLp w, const Variable* column, Nonzero pivot) n
     return size >= share * row.largest or size >= share * largest_entry(row)
 
 
+cdef inline bint is_sound_update(const Variable* row, const Variable* column, double old, double term) noexcept nogil:
+    """Of their entry, from which the term is subtracted."""
+    if fabs(term) > MOST_GROWTH * max(row.first_largest, column.first_largest):
+        return False
+    if old == 0:
+        return fabs(term) >= LEAST_FILL * min(row.first_largest, column.first_largest)
+    return not CANCELLED_SHARE * fabs(old) < fabs(old - term) < NEARLY_CANCELLED * fabs(old)
+
+
 cdef bint can_substitute(WorkingLp w, const Variable* column, index_t position, offset_t room) noexcept nogil:
-    """Would a pivot on this entry make at most `room` new entries, and nearly cancel none?"""
+    """Would a pivot on this entry make at most `room` new entries, and only sound updates?"""
     cdef Nonzero pivot = column.entries[position]
     cdef const Variable* row = &w.variables[pivot.other]
     cdef index_t p, q
-    cdef double old, left
+    cdef const Variable* target
+    cdef double ratio, old, term
     if column.length == 1:
         return True
     cdef offset_t rows_length = mark_rows(w, column) - row.length
@@ -65,15 +78,14 @@ cdef bint can_substitute(WorkingLp w, const Variable* column, index_t position, 
         if p == pivot.twin:
             continue
         find_crossings(w, row.entries[p].other, column, rows_length)
+        ratio = row.entries[p].value / pivot.value
         for q in range(column.length):
             if q == position:
                 continue
-            if w.found[q] < 0:
-                room -= 1
-                continue
-            old = w.variables[column.entries[q].other].entries[w.found[q]].value
-            left = fabs(old - row.entries[p].value / pivot.value * column.entries[q].value)
-            if CANCELLED_SHARE * fabs(old) < left < NEARLY_CANCELLED * fabs(old):
+            target, term = &w.variables[column.entries[q].other], ratio * column.entries[q].value
+            old = 0 if w.found[q] < 0 else target.entries[w.found[q]].value
+            room -= w.found[q] < 0
+            if not is_sound_update(target, &w.variables[row.entries[p].other], old, term):
                 room = -1
         if room < 0:
             break

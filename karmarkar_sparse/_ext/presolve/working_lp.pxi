@@ -43,6 +43,7 @@ ctypedef struct Variable:
     Interval counted  # a column's bounds as its rows' activities have them; never tighter than `bounds`
     double cost
     double largest  # of all the entries that it has had
+    double first_largest  # of those that it was loaded with
     uint32_t key  # the hash of its entries' direction; 0 when out of date
     code_t removed, queued
     code_t changed  # since the aggregator last looked
