@@ -1,9 +1,20 @@
 import numpy as np
+import pytest
+from scipy.optimize import linprog
+from scipy.stats import poisson
 
+import karmarkar_sparse as ks
 from karmarkar_sparse.core.lp import Solution
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from tests import problems
+from tests.proofs import assert_proven
+
+GRID, DEGREES = np.linspace(0.002, 0.98, 300)[:, None], np.arange(1, 100)
+FADING = {
+    "powers": (DEGREES * GRID ** (DEGREES - 1), -np.log(1 - GRID[:, 0])),
+    "probabilities": (poisson.pmf(DEGREES - 1, 100 * GRID), 1 + np.sin(9 * GRID[:, 0]) ** 2),
+}
 
 
 def test_scaling_is_exact_and_undoes_bad_units():
@@ -18,3 +29,20 @@ def test_scaling_is_exact_and_undoes_bad_units():
     restored = scaled.restore(Solution(x, y))
     products = scaled.lp.reduced_costs(y) * (scaled.lp.variables(x) - scaled.lp.lower) / scaled.cost_factor
     np.testing.assert_array_equal(lp.reduced_costs(restored.y) * (lp.variables(restored.x) - lp.lower), products)
+
+
+@pytest.mark.parametrize("kind", FADING)
+@pytest.mark.parametrize("transposed", [False, True])
+def test_entries_that_fade_do_not_drag_the_factors_after_them(kind, transposed):
+    entries, needed = FADING[kind]
+    ones = np.ones(len(DEGREES))
+    optimum = linprog(ones, -entries, -needed).fun
+    problem = (
+        ks.Problem(needed, entries.T, -np.inf, 1, maximize=True) if transposed else ks.Problem(ones, entries, needed)
+    )
+    units = Scaled(to_linear_program(problem)).units.of_values
+    assert units.max() < 1e4 * units.min()
+    result = ks.solve(problem, "primal-dual")
+    assert_proven(problem, result)
+    assert result.objective == pytest.approx(optimum, rel=1e-6)
+    assert result.iterations < 25

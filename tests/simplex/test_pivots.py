@@ -6,7 +6,6 @@ import scipy.sparse as sp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse._ext.core.watch import Watch
-from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from karmarkar_sparse.simplex.pivots import cold_start, optimise, pivot_from
 from karmarkar_sparse.status import BasisStatus, Status
@@ -71,14 +70,15 @@ def test_an_ordinary_pivot_does_not_wait_where_the_inverse_is_huge_already():
 
 
 def test_a_run_whose_bases_keep_turning_singular_gives_up():
-    """Minimax fits by 40 powers are beyond doubles. Some would go in circles through thousands of repairs."""
+    """Badly scaled minimax fits by 40 powers. Some would go in circles through thousands of repairs."""
     collapses, powers, ones = [], 40, np.ones((120, 1))
     for seed in range(30):
         points = np.sort(np.random.default_rng(seed).random(len(ones)))
         terms, wanted = np.vander(points, powers), abs(points - 0.5)
-        lower = np.r_[np.full(powers, -INF), 0, wanted, -wanted]
-        lp = program(np.block([[terms, ones], [-terms, ones]]), np.eye(powers + 1)[-1], lower, np.full(len(lower), INF))
-        simplex = cold_start(Scaled(lp).lp, Watch())
+        row_factors, col_factors = np.tile(points**-3, 2), np.r_[np.logspace(0, -10, powers), 1e-10]
+        entries = row_factors[:, None] * np.block([[terms, ones], [-terms, ones]]) * col_factors
+        lower = np.r_[np.full(powers, -INF), 0, row_factors * np.r_[wanted, -wanted]]
+        simplex = cold_start(program(entries, np.eye(powers + 1)[-1], lower, np.full(len(lower), INF)), Watch())
         optimise(simplex)
         collapses.append(simplex.tableau.basis.collapses)
     assert 100 < max(collapses) < 110

@@ -16,6 +16,9 @@ from karmarkar_sparse._ext.core.vector cimport fill, largest_size
 cdef int MOST_ROUNDS = 6
 cdef double BALANCED = 4
 cdef double FAR_OFF = 1000
+# With this share of the entries in columns that stay far off, it is not their units: the entries fade, as powers and
+# probabilities do. Geometric means then follow entries that mean nothing, so only the largest count.
+cdef double FADING_SHARE = 0.25
 # Keeps scaled bounds and costs far from overflow.
 cdef double LARGEST_FACTOR = 1e30
 # Phase III's tolerances are absolute, and suit costs whose mean size lies between these.
@@ -27,6 +30,11 @@ cdef double LEAST_MIDDLE_COST = 1e-4
 cdef double SMALL_BOUNDS = 1.0 / 16, LARGE_BOUNDS = 1e6
 # A bound this large most likely means "no limit", and says nothing of the others.
 cdef double IDLE_BOUND = 1e10
+
+# Of the entries, once the columns are centred.
+cdef struct Spread:
+    double largest
+    offset_t far_off  # how many are in columns whose largest is far off
 
 
 def has_entry_below(values, double size):
@@ -76,7 +84,8 @@ def balance(matrix):
     cdef double* scaled
     cdef index_t i, j
     cdef offset_t p
-    cdef double spread, largest, factor
+    cdef Spread spread
+    cdef double largest, factor
     cdef int turn
     arrays = new_floats(a.rows, &row_factor), new_floats(a.cols, &col_factor), new_floats(a.start[a.cols], &scaled)
     with nogil:
@@ -85,8 +94,10 @@ def balance(matrix):
         for turn in range(MOST_ROUNDS):
             centre_rows(&a, col_factor, row_factor, extremes)
             spread = centre_columns(&a, row_factor, col_factor)
-            if spread < (FAR_OFF if turn else BALANCED):
+            if spread.largest < (FAR_OFF if turn else BALANCED):
                 break
+        if spread.far_off > FADING_SHARE * a.start[a.cols]:
+            level_rows(&a, row_factor)
         for i in range(a.rows):
             row_factor[i] = power_of_two(row_factor[i])
         for j in range(a.cols):
@@ -218,10 +229,11 @@ cdef void centre_rows(const Columns* a, const double* col_factor, double* row_fa
         row_factor[i] = centring_factor(extremes[2 * i], extremes[2 * i + 1])
 
 
-cdef double centre_columns(const Columns* a, const double* row_factor, double* col_factor) noexcept nogil:
-    """The same for the columns. Returns the largest entry that results."""
+cdef Spread centre_columns(const Columns* a, const double* row_factor, double* col_factor) noexcept nogil:
+    """The same for the columns."""
+    cdef Spread spread = Spread(0, 0)
     cdef offset_t j, p
-    cdef double size, smallest, largest, spread = 0
+    cdef double size, smallest, largest
     for j in range(a.cols):
         smallest, largest = INFINITY, 0
         for p in range(a.start[j], a.start[j + 1]):
@@ -229,8 +241,19 @@ cdef double centre_columns(const Columns* a, const double* row_factor, double* c
             smallest = min(size, smallest)
             largest = max(size, largest)
         col_factor[j] = centring_factor(smallest, largest)
-        spread = max(largest * col_factor[j], spread)
+        spread.largest = max(largest * col_factor[j], spread.largest)
+        spread.far_off += (largest * col_factor[j] >= FAR_OFF) * (a.start[j + 1] - a.start[j])
     return spread
+
+
+cdef void level_rows(const Columns* a, double* row_factor) noexcept nogil:
+    """Make each row's largest entry 1."""
+    cdef offset_t i, p
+    fill(row_factor, 0, a.rows)
+    for p in range(a.start[a.cols]):
+        row_factor[a.row[p]] = max(fabs(a.value[p]), row_factor[a.row[p]])
+    for i in range(a.rows):
+        row_factor[i] = 1 / row_factor[i] if row_factor[i] > 0 else 1
 
 
 cdef inline double centring_factor(double smallest, double largest) noexcept nogil:
