@@ -36,6 +36,7 @@ class Examiner:
         self.status: Status | None = None
         self.certificate: Certificate | None = None
         self._best: Measured | None = None
+        self._unconfirmed: Measured | None = None  # a refined vertex that keeps the promise, but was not proved exact
         self._work = REFINING_WORK + REFINING_PASSES * (len(lp.matrix.value) + len(lp.lower))
         self._budget = Budget(self._work, run.watch)
 
@@ -97,7 +98,12 @@ class Examiner:
         is_vertex = solution.basis is not None
         point = self._consider(tidied(self.lp, solution, drop_noise=is_vertex))
         if self._is_plainly_optimal(point) if is_vertex else self._keeps_promise(point, INTERIOR_ALLOWANCE):
-            self.status, self._best = Status.OPTIMAL, point
+            self.status, self._best = Status.OPTIMAL, point if is_vertex else self._vertex_confirmed_by(point) or point
+
+    def _vertex_confirmed_by(self, interior: Measured) -> Measured | None:
+        """All that was in doubt is its objective. With the same one it is as good an answer, and has a basis."""
+        vertex, allowed = self._unconfirmed, VERTEX_ALLOWANCE * self._run.options.tolerance
+        return vertex if vertex and math.isclose(vertex.objective, interior.objective, rel_tol=allowed) else None
 
     def _is_plainly_optimal(self, point: Measured) -> bool:
         allowed = VERTEX_ALLOWANCE * self._run.options.tolerance
@@ -127,6 +133,7 @@ class Examiner:
                     good, before, objective = self._vertex_that_keeps_promise(refined), objective, refined.objective
                     settled = good is not None and math.isclose(before, objective, rel_tol=self._run.options.tolerance)
                     self.status = None if good is None else refined.status
+                    self._unconfirmed = good or self._unconfirmed
                 if self.status is not None:
                     break
                 if settled:

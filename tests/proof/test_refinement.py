@@ -9,9 +9,13 @@ from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
-from karmarkar_sparse.proof.accurate import Budget
+from karmarkar_sparse.proof import examiner
+from karmarkar_sparse.proof.accurate import Budget, OutOfWork
+from karmarkar_sparse.proof.check import Measured
 from karmarkar_sparse.proof.exact_basis import AT_LOWER, BASIC
 from karmarkar_sparse.proof.refinement import refinements
+from tests import problems
+from tests.proofs import assert_optimal, assert_proven
 
 
 @pytest.mark.parametrize(("bits", "in_doubles"), [(35, True), (45, True), (55, False), (70, False)])
@@ -25,3 +29,23 @@ def test_a_violation_of_any_size_is_mended_and_doubles_try_only_where_they_can_s
     assert verdict.status == "optimal"
     assert verdict.solution.x.tolist() == [0, 1, trifle, trifle]
     assert (run.stats.lu_factorisations > 0) == in_doubles
+
+
+@pytest.mark.parametrize("error", [0, 1e-5])
+def test_a_vertex_that_cannot_be_proved_exact_stands_if_the_interior_optimum_agrees(monkeypatch, error):
+    def out_of_work_after_one(*arguments):
+        refined = next(refinements(*arguments))
+        yield refined._replace(status=None, objective=refined.objective * (1 + error))
+        raise OutOfWork
+
+    problem = problems.transport(30)
+    optimum = ks.solve(problem).objective
+    monkeypatch.setattr(Measured, "is_plainly_optimal", lambda *_: False)
+    monkeypatch.setattr(examiner, "refinements", out_of_work_after_one)
+    result = ks.solve(problem, "primal-dual")
+    assert result.status == "optimal" and result.objective == pytest.approx(optimum, rel=1e-7)
+    if error:
+        assert result.basis is None
+        assert_optimal(problem, result.x, result.row_duals, 1e-6)
+    else:
+        assert_proven(problem, result)
