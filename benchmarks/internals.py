@@ -46,6 +46,10 @@ class _Kept(NamedTuple):
         return self.system.work
 
     @property
+    def fits_point(self) -> bool:
+        return self.system.fits_point
+
+    @property
     def fell_short(self) -> bool:
         return self.system.fell_short
 

@@ -20,7 +20,11 @@ class InteriorPoint:
 
 
 class LastFactorisation(Protocol):
-    """Phase II's last factorisation, with M = [A, −I] and weights W that are close to `basic_weight`."""
+    """Phase II's last factorisation, with M = [A, −I] and weights W."""
+
+    @property
+    def fits_point(self) -> bool:
+        """Whether W is close to `basic_weight`. If not, no solve may come before a `reweigh`."""
 
     @property
     def team(self) -> Team:

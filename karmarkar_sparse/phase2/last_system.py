@@ -20,6 +20,7 @@ class LastSystem:
     embedding: Embedding
     team: Team
     cost: float  # of an iteration, as its plan counts it
+    fits_point: bool
 
     @property
     def work(self) -> float:

@@ -183,12 +183,12 @@ class Search:
         return self._iterate.point
 
     def last_system(self) -> LastSystem | None:
-        """None unless the last factorisation led to the best point."""
-        if self._walk.left_behind is not None or not self._factorised:
+        """None if nothing was factorised."""
+        if not self._factorised:
             return None
         system = self._systems[0]
         cost = self._plan.cost if system.guide is None else system.guide.step_cost
-        return LastSystem(system, self._embedding, self._run.team, cost)
+        return LastSystem(system, self._embedding, self._run.team, cost, fits_point=self._walk.left_behind is None)
 
 
 def _targets(options: Options, plan: SystemPlan) -> tuple[float, float]:

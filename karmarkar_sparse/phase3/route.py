@@ -62,7 +62,7 @@ class Route:
         return self._other_work + (self._purifier.work if self._purifier else 0)
 
     def purify(self) -> Tableau:
-        if self._factorisation is not None:
+        if self._factorisation is not None and self._factorisation.fits_point:
             self._face.move(self._factorisation)
         surplus = self._face.inside - len(self._point.y)
         if abs(surplus) < LARGE_FACE:

@@ -9,6 +9,8 @@ from tests.simplex.proofs import assert_proven
 
 
 class Factorisation:
+    fits_point = True
+
     def release(self):
         pass
 

@@ -3,6 +3,7 @@ import pytest
 
 import karmarkar_sparse as ks
 from karmarkar_sparse._ext.core.watch import Watch
+from karmarkar_sparse.phase2 import search
 from karmarkar_sparse.phase2.last_system import LastSystem
 from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
@@ -40,6 +41,17 @@ def on_the_lu(stats):
 @pytest.mark.parametrize("make", LARGE_FACES)
 def test_the_factor_of_phase_two_retires_a_large_face(make, method):
     stats = solved(make(0), method=method).stats
+    assert stats.face_moves > 2500
+    assert on_the_lu(stats) < 100
+
+
+@pytest.mark.parametrize("make", LARGE_FACES)
+def test_the_factor_also_serves_after_steps_that_went_past_their_best_point(make, monkeypatch):
+    fits, release = [], LastSystem.release
+    monkeypatch.setattr(search, "_targets", lambda *_: (0.0, 0.0))
+    monkeypatch.setattr(LastSystem, "release", lambda last: (fits.append(last.fits_point), release(last)))
+    stats = solved(make(0)).stats
+    assert fits == [False]
     assert stats.face_moves > 2500
     assert on_the_lu(stats) < 100
 
