@@ -28,6 +28,7 @@ from karmarkar_sparse._ext.simplex.ranking cimport (
 from karmarkar_sparse._ext.simplex.ratio cimport (
     PrimalMove, dual_block, gross_violation, harris_share, least_pivot, plan_move, step_to,
 )
+from karmarkar_sparse._ext.simplex.round cimport ATTEMPT_WORK
 from karmarkar_sparse._ext.simplex.tableau cimport (
     Breakpoint, Tableau, add_column, can_trust, edge_cost, exchange, is_worn, move_dual, move_primal, solve_column,
     solve_row, subtract_line,
@@ -126,7 +127,8 @@ cdef inline double work_so_far(Purifier p) noexcept nogil:
     if p.factorisations_counted != p.basis.factor.factorisations:
         p.factorisations_counted = p.basis.factor.factorisations
         p.other_work += STORING_WORK * p.basis.factor.fresh_entries + ENTRY_WORK * p.basis.factor.elimination.work
-    return p.other_work + p.tableau.work + p.tableau.lu.work
+    cdef double single_moves = p.dual_moves + p.primal_moves - p.joint_moves
+    return p.other_work + p.tableau.work + p.tableau.lu.work + ATTEMPT_WORK * single_moves
 
 
 cdef inline double least_blocking(double step) noexcept nogil:
