@@ -52,15 +52,19 @@ def largest_entries(matrix):
     cdef double* in_row
     cdef double* in_column
     cdef index_t j
-    cdef offset_t p
     arrays = new_floats(a.rows, &in_row), new_floats(a.cols, &in_column)
     with nogil:
-        fill(in_row, 0, a.rows)
+        find_largest_in_rows(&a, in_row)
         for j in range(a.cols):
             in_column[j] = largest_size(a.value + a.start[j], a.start[j + 1] - a.start[j])
-            for p in range(a.start[j], a.start[j + 1]):
-                in_row[a.row[p]] = max(fabs(a.value[p]), in_row[a.row[p]])
     return arrays
+
+
+cdef void find_largest_in_rows(const Columns* a, double* largest) noexcept nogil:
+    cdef offset_t p
+    fill(largest, 0, a.rows)
+    for p in range(a.start[a.cols]):
+        largest[a.row[p]] = max(fabs(a.value[p]), largest[a.row[p]])
 
 
 def bits_in_use(values):
@@ -248,10 +252,8 @@ cdef Spread centre_columns(const Columns* a, const double* row_factor, double* c
 
 cdef void level_rows(const Columns* a, double* row_factor) noexcept nogil:
     """Make each row's largest entry 1."""
-    cdef offset_t i, p
-    fill(row_factor, 0, a.rows)
-    for p in range(a.start[a.cols]):
-        row_factor[a.row[p]] = max(fabs(a.value[p]), row_factor[a.row[p]])
+    cdef index_t i
+    find_largest_in_rows(a, row_factor)
     for i in range(a.rows):
         row_factor[i] = 1 / row_factor[i] if row_factor[i] > 0 else 1
 
