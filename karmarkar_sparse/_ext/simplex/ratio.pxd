@@ -31,12 +31,8 @@ cdef inline double harris_share() noexcept nogil:
     return 0.5
 
 
-cdef inline Breakpoint breakpoint_of(FactoredBasis b, index_t k, double pivot, double room) noexcept nogil:
-    return Breakpoint(k, pivot, fabs(pivot), room, max(room + harris_share() * b.slack[k], 0))
-
-
-cdef inline double shortened(double step, const Breakpoint* point) noexcept nogil:
-    return min(step, point.loose_room / point.rate)
+cdef inline double shortened(FactoredBasis b, double step, const Breakpoint* point) noexcept nogil:
+    return min(step, max(point.room + harris_share() * b.slack[point.variable], 0) / point.rate)
 
 
 cdef inline Breakpoint* largest_pivot(Breakpoint* points, index_t count, double step) noexcept nogil:
@@ -60,8 +56,8 @@ cdef inline Breakpoint* primal_block(Tableau t, FactoredBasis b, double directio
         k, pivot = t.column.index[q], t.column.value[q]
         room = copysign(1, direction * pivot) * (b.value[k] - bounds[direction * pivot > 0][k])
         if room <= step * fabs(pivot) and fabs(pivot) >= least:
-            t.breakpoints[count] = breakpoint_of(b, k, pivot, room)
-            step = shortened(step, &t.breakpoints[count])
+            t.breakpoints[count] = Breakpoint(k, pivot, fabs(pivot), room)
+            step = shortened(b, step, &t.breakpoints[count])
             count += 1
     return largest_pivot(t.breakpoints, count, step) if step < limit else NULL
 
@@ -77,8 +73,8 @@ cdef inline Breakpoint* dual_block(Tableau t, FactoredBasis b, double direction,
         room = copysign(1, rate) * b.dual[k]
         if (((b.status[k] & (AT_UPPER - (rate > 0))) != 0)  # the bit of AT_LOWER if it falls; FREE has both
                 & (fabs(pivot) >= least) & (room <= step * fabs(pivot))):
-            t.breakpoints[count] = breakpoint_of(b, k, pivot, room)
-            step = shortened(step, &t.breakpoints[count])
+            t.breakpoints[count] = Breakpoint(k, pivot, fabs(pivot), room)
+            step = shortened(b, step, &t.breakpoints[count])
             count += 1
     return largest_pivot(t.breakpoints, count, step) if step < limit else NULL
 
@@ -94,7 +90,7 @@ cdef inline PrimalMove plan_move(Tableau t, FactoredBasis b, index_t k, double d
     cdef Breakpoint* block
     move.direction = direction
     move.step = b.upper[k] - b.value[k] if direction > 0 else b.value[k] - b.lower[k]
-    move.block = Breakpoint(-1, 0, 0, 0, 0)
+    move.block = Breakpoint(-1, 0, 0, 0)
     block = primal_block(t, b, direction, least, move.step)
     if block != NULL:
         move.step, move.block = step_to(block), block[0]

@@ -18,7 +18,7 @@ from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, rest_at, toleran
 # A variable whose value, or reduced cost, nears its limit at `rate` > 0 and has `room` left, perhaps below 0.
 cdef struct Breakpoint:
     index_t variable
-    double pivot, rate, room, loose_room
+    double pivot, rate, room
 
 
 @cython.final
