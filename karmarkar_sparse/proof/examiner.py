@@ -97,8 +97,10 @@ class Examiner:
     def _examine_optimum(self, solution: Solution) -> None:
         is_vertex = solution.basis is not None
         point = self._consider(tidied(self.lp, solution, drop_noise=is_vertex))
-        if self._is_plainly_optimal(point) if is_vertex else self._keeps_promise(point, INTERIOR_ALLOWANCE):
-            self.status, self._best = Status.OPTIMAL, point if is_vertex else self._vertex_confirmed_by(point) or point
+        if is_vertex and self._is_plainly_optimal(point):
+            self.status, self._best = Status.OPTIMAL, point
+        elif not is_vertex and self._keeps_promise(point, INTERIOR_ALLOWANCE):
+            self.status, self._best = Status.OPTIMAL, self._vertex_confirmed_by(point) or point
 
     def _vertex_confirmed_by(self, interior: Measured) -> Measured | None:
         """All that was in doubt is its objective. With the same one it is as good an answer, and has a basis."""
