@@ -49,7 +49,7 @@ def test_a_spent_time_limit_does_not_outlast_its_call():
 
 def test_the_time_limit_ends_a_long_factorisation():
     problem = problems.dense_factor(12_000)
-    result = ks.solve(problem, "primal-dual", time_limit=0.3)
+    result = ks.solve(problem, "primal-dual", linear_solver="native", time_limit=0.3)
     assert_truthful(problem, result, "time_limit")
     assert result.iterations == 0
 
