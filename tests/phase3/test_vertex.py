@@ -162,6 +162,29 @@ def test_sloping_edges_are_kept_out_of_a_joint_move(seed):
     assert_proven(lp, optimise(Simplex(Tableau(basis))))
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("island_arcs", [0, 50])
+def test_an_exchange_of_a_joint_move_reads_a_small_part_of_a_network_with_full_columns(seed, island_arcs):
+    """They give each row a multiplier, and the largest to a small island. No arc has a pivot of that size."""
+    rng = np.random.default_rng(seed)
+    network = sp.block_diag([incidence(rng, 400, 30_000), incidence(rng, 2, island_arcs)])
+    nodes, arcs = network.shape
+    entries = sp.hstack([network, rng.random((nodes, 3)) * np.where(np.arange(nodes) < 400, 1, 0.02)[:, None]])
+    x = np.r_[rng.lognormal(size=arcs), 1e3, 1e3, 1e3]
+    lp = program(entries, 0 * x, np.r_[np.zeros(arcs), [-INF] * 3, entries @ x], np.r_[INF * x, entries @ x])
+    basis, purifier = first_basis(lp, InteriorPoint(lp.variables(x), np.zeros(nodes), np.r_[1e9 * x, np.zeros(nodes)]))
+    purifier.move_values()
+    assert purifier.joint_moves >= arcs - nodes
+    assert purifier.work < basis.exchanges * entries.nnz
+    assert_optimal_without_pivots(lp, basis)
+
+
+def incidence(rng, nodes, arcs):
+    tails = rng.integers(nodes, size=arcs)
+    ends = np.r_[tails, (tails + rng.integers(1, nodes, arcs)) % nodes], np.tile(np.arange(arcs), 2)
+    return sp.csc_array((np.repeat([1.0, -1.0], arcs), ends), shape=(nodes, arcs))
+
+
 def test_a_joint_move_that_gives_up_leaves_a_feasible_point():
     lp, basis, purifier = wide_face(0)
     assert not purifier.move_values(2e5)

@@ -9,7 +9,9 @@
 # The search for a member reads about this many entries, and this many for each entry of the last solves.
 cdef double LEAST_SEARCH = 200, SEARCH_PER_ENTRY = 4
 cdef index_t FEWEST_SEARCHED_ROWS = 4  # no one row may use up the search
-cdef double SOUND_PIVOT = 0.1  # of the largest multiplier: the search goes on until it has one
+cdef double LEADING_SHARE = 0.25  # of the largest multiplier among the members' rows
+# The search goes on until its pivot has this share of that. There may be none, so it asks for less as it grows longer.
+cdef double SOUND_PIVOT = 0.1
 cdef offset_t MEMBER_WORK = 4  # of a look at a member, beside its entries
 cdef int MOST_LEVELLINGS = 4  # each can tilt other edges; a face that takes more is too wrong for a joint move
 cdef double EXCHANGES_PER_BLOCKER = 4  # that are to be expected, for each variable that would block at the outset
@@ -198,18 +200,29 @@ cdef int unblock(Purifier p, Tableau t, FactoredBasis b, JointMove* move, index_
 
 
 cdef Entrant choose_member(Purifier p, Tableau t, FactoredBasis b, JointMove* move, index_t k) noexcept nogil:
-    """One that does much, for its length, to take k beyond its bound. Long rows are only sampled."""
+    """One that does much, for its length, to take k beyond its bound. Long rows are only sampled.
+
+    The rows with the largest multipliers go first: in the others, a member's terms mostly cancel.
+    """
     cdef Entrant best = Entrant(-1, 0, 0)
-    cdef double side = -1 if b.value[k] < b.lower[k] else 1, largest = 0, work = 0, enough
+    cdef double side = -1 if b.value[k] < b.lower[k] else 1, largest = 0, work = 0, enough, sound
     cdef index_t q
+    cdef bint leading
     solve_row(t, k)
     enough = LEAST_SEARCH + SEARCH_PER_ENTRY * (t.multipliers.count + t.column.count)
     for q in range(t.multipliers.count):
         t.by_row[t.multipliers.index[q]] = side * t.multipliers.value[q]
-        largest = max(largest, fabs(t.multipliers.value[q]))
-    for q in range(t.multipliers.count):
-        work += search_row(t, b, move, t.multipliers.index[q], SOUND_PIVOT * largest,
-                           (enough - work) / min(t.multipliers.count - q, FEWEST_SEARCHED_ROWS), &best)
+        if move.rows.line[t.multipliers.index[q]].count:
+            largest = max(largest, fabs(t.multipliers.value[q]))
+    for leading in (True, False):
+        for q in range(t.multipliers.count):
+            if leading != (fabs(t.multipliers.value[q]) >= LEADING_SHARE * largest):
+                continue
+            sound = SOUND_PIVOT * largest * enough / max(work, enough)
+            if work >= enough and fabs(best.pivot) >= sound:
+                break
+            work += search_row(t, b, move, t.multipliers.index[q], sound,
+                               (enough - work) / min(t.multipliers.count - q, FEWEST_SEARCHED_ROWS), &best)
     for q in range(t.multipliers.count):
         t.by_row[t.multipliers.index[q]] = 0
     p.other_work += work + ENTRY_WORK * t.multipliers.count
