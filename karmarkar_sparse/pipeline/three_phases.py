@@ -27,6 +27,8 @@ from karmarkar_sparse.status import Status
 # A clean-up that makes no headway ends at these multiples of the three phases' usual work: while the steps can still
 # give a better point, and once they cannot. An ill-conditioned basis could otherwise keep it going for hours.
 FIRST_PATIENCE, LAST_PATIENCE = 10, 30
+# While the steps can still give a better point, a vertex is refined for this multiple of the work that reached it.
+REFINING_PATIENCE, LEAST_REFINING = 2, 1e8
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +57,7 @@ class ThreePhases:
         is_last = run.options.method == self.last_under
         finishing = converged or search.termination.nearly_decided or is_last
         patience = math.inf if is_last else FIRST_PATIENCE if converged else LAST_PATIENCE
-        clean_up_work = patience * phases_work(form.lp, search.step_cost)
+        usual_work = phases_work(form.lp, search.step_cost)
         point, factorisation = search.best_point(), search.last_system()
         bookmark = search.bookmark() if converged else None
         del search  # so that Phase III can free the rest
@@ -63,7 +65,9 @@ class ThreePhases:
             if finishing and not run.limit_reached():
                 _make_room(form)
                 run.begin("phase3")
-                yield claim_of_vertex(purify(form.lp, point, factorisation, run.watch, clean_up_work), run)
+                vertex = purify(form.lp, point, factorisation, run.watch, patience * usual_work)
+                refining_work = max(REFINING_PATIENCE * (usual_work + vertex.counts.work), LEAST_REFINING)
+                yield claim_of_vertex(vertex, run)._replace(refining_work=refining_work if converged else math.inf)
         tightest = finishing and not converged and not run.limit_reached()
         yield Claim(Status.OPTIMAL if tightest else None, _interior(point, form.lp))
         return bookmark

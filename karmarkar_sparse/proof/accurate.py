@@ -1,6 +1,7 @@
 """Solves with a basis to twice the precision: by iterative refinement on the usual LU, or else by a wide one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -39,6 +40,16 @@ class Budget:
             raise Stopped
         if self.left < 0:
             raise OutOfWork
+
+    @contextmanager
+    def at_most(self, work: float) -> Iterator[None]:
+        """The rest is kept for after the block."""
+        kept = max(self.left - work, 0)
+        self.left -= kept
+        try:
+            yield
+        finally:
+            self.left += kept
 
 
 class AccurateFactor:

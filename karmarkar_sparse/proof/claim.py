@@ -1,5 +1,6 @@
 """What an engine hands in. No engine gives a verdict: the examiner does, on the user's data."""
 
+import math
 from typing import NamedTuple, Protocol
 
 from karmarkar_sparse.core.arrays import Floats
@@ -26,13 +27,14 @@ class Claim(NamedTuple):
     status: Status | None
     solution: Solution | None = None
     ray: Floats | None = None
+    refining_work: float = math.inf  # beyond this, the engine's next claim is likely to be the cheaper way
 
     def restored(self, transformation: Transformation) -> "Claim":
         """The same claim on the program before the transformation."""
         is_farkas = self.status is Status.INFEASIBLE
         restore = transformation.restore_farkas if is_farkas else transformation.restore_direction
         solution = self.solution and transformation.restore(self.solution)
-        return Claim(self.status, solution, None if self.ray is None else restore(self.ray))
+        return Claim(self.status, solution, None if self.ray is None else restore(self.ray), self.refining_work)
 
 
 def add_counts(counts: Counts, run: Run) -> None:

@@ -70,7 +70,8 @@ class Examiner:
             if claim.ray is not None:
                 self._examine_ray(claim.status, claim.ray)
             if self.status is None and claim.status is not None and solution and solution.basis is not None:
-                self._refine(solution.basis)
+                with self._budget.at_most(claim.refining_work):
+                    self._refine(solution.basis)
         except Stopped:
             pass
         return self.status is not None
@@ -124,7 +125,7 @@ class Examiner:
         return measure_solution(self.lp, point.solution, self.scaled.units)
 
     def _refine(self, statuses: Codes) -> None:
-        """If the work runs out, a vertex still passes if it keeps the promise and its objective has settled."""
+        """An inexact vertex passes if its objective has settled, and it plainly holds or the work has run out."""
         good, settled, objective = None, False, math.nan
         self._run.begin("repair")
         try:
@@ -134,8 +135,9 @@ class Examiner:
                 else:
                     good, before, objective = self._vertex_that_keeps_promise(refined), objective, refined.objective
                     settled = good is not None and math.isclose(before, objective, rel_tol=self._run.options.tolerance)
-                    self.status = None if good is None else refined.status
-                    self._unconfirmed = good or self._unconfirmed
+                    if good is not None:
+                        self._unconfirmed = good
+                        self.status = Status.OPTIMAL if settled and self._is_plainly_optimal(good) else refined.status
                 if self.status is not None:
                     break
                 if settled:

@@ -25,6 +25,7 @@ class Counts:
     dual_moves: int = 0
     lu_factorisations: int = 0
     cleanup_pivots: int = 0
+    work: float = 0.0  # of crossover, in the LU's multiply-adds
 
 
 @dataclass(frozen=True, slots=True)
