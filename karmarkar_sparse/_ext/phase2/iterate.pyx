@@ -94,11 +94,18 @@ cdef class Iterate:
         self.theta *= max(primal, dual)
 
     cdef void reach_of_free(self, double* reach) noexcept nogil:
-        """Weigh each free variable as if it had a bound this far away, which only damps its step."""
+        """Weigh each free variable as if it had a bound this far away, which only damps its step.
+
+        The other free ones count too: a state that passes through zero must stay as free as its neighbours in time.
+        """
         cdef offset_t j
+        cdef double sizes = 0
         if self.free == 0:
             return
         cdef double typical = 1e-8 + total(self.x + self.free, self.n - self.free) / (1 + self.n - self.free)
+        for j in range(self.free):
+            sizes += fabs(self.x[j])
+        typical += sizes / self.free
         if self.free == self.n:
             typical = 1 + largest_size(self.x, self.n)
         for j in range(self.free):

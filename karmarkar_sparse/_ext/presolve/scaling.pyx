@@ -11,6 +11,8 @@ from karmarkar_sparse._ext.core.sparse cimport Columns, columns_of
 from karmarkar_sparse._ext.core.types cimport index_t, offset_t
 from karmarkar_sparse._ext.core.vector cimport fill, largest_size
 
+include "integrators.pxi"
+
 # Rounds of geometric means. A second saves one step in twenty, unless the entries are this near 1 already; more
 # save none, except where the units are far off.
 cdef int MOST_ROUNDS = 6
@@ -83,6 +85,7 @@ def balance(matrix):
     cdef Columns a = columns_of(matrix)
     cdef Arena arena = Arena.__new__(Arena)
     cdef double* extremes = unset_floats(arena, 2 * <offset_t>a.rows)
+    cdef RowShape* shapes = <RowShape*>arena.take(a.rows, sizeof(RowShape))
     cdef double* row_factor
     cdef double* col_factor
     cdef double* scaled
@@ -100,7 +103,7 @@ def balance(matrix):
             spread = centre_columns(&a, row_factor, col_factor)
             if spread.largest < (FAR_OFF if turn else BALANCED):
                 break
-        if spread.far_off > FADING_SHARE * a.start[a.cols]:
+        if spread.far_off > FADING_SHARE * a.start[a.cols] or stretches_integrators(&a, col_factor, extremes, shapes):
             level_rows(&a, row_factor)
         for i in range(a.rows):
             row_factor[i] = power_of_two(row_factor[i])
