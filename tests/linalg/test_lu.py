@@ -103,6 +103,16 @@ def test_the_work_on_a_tall_block_grows_with_its_height_though_few_rows_hold_a_p
     assert work(8000) <= 12 * work(800)
 
 
+@pytest.mark.parametrize("outputs", [1, 3])
+def test_the_work_along_a_chain_grows_with_its_length_though_a_column_gathers_all_the_other_rows(outputs):
+    def work(size):
+        ring = sp.eye_array(size) - sp.eye_array(size, k=1) - sp.eye_array(size, k=1 - size) / 2
+        faint = 1e-3 * sum(sp.eye_array(size, k=k) for k in range(outputs))
+        return factorising_work(sp.vstack([ring, faint]), np.random.default_rng(0))
+
+    assert work(16_000) <= 8 * work(2000)
+
+
 @pytest.mark.parametrize("density", [0, 0.002])
 def test_long_columns_in_the_nucleus(density):
     rows, rng = 1500, np.random.default_rng(0)

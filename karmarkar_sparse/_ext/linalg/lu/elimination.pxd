@@ -8,6 +8,10 @@ from karmarkar_sparse._ext.core.watch cimport Watch
 from karmarkar_sparse._ext.linalg.lu.block cimport DenseBlock
 
 
+cdef extern from *:
+    const double FINE_PIVOT "1e-7"  # small, but more than rounding leaves of a dependent column
+
+
 # An entry of L (already divided by its pivot) or of U: the slots of its row and candidate tell which.
 cdef struct LuEntry:
     index_t row, candidate
@@ -27,6 +31,7 @@ cdef class Elimination:
 
     # What a run leaves. Every row has a slot; those from `rank` on found no pivot.
     cdef index_t rank
+    cdef index_t narrowly_rejected  # candidates of the nucleus that were left out with an entry of FINE_PIVOT or more
     cdef index_t* row_slot
     cdef index_t* candidate_slot  # negative if it was left out
     cdef double* pivot  # by slot
@@ -50,6 +55,7 @@ cdef class Elimination:
     cdef double* largest  # by candidate
     cdef CountLists column_buckets, row_buckets
     cdef index_t active_rows, active_columns, waiting
+    cdef bint has_admitted  # those that waited. None waits after that
     cdef offset_t active_entries
     cdef double* multiplier  # by row; zero outside the pivot column
     cdef index_t* place  # by row: where it stands in the dense block

@@ -56,7 +56,7 @@ cdef class Elimination:
             ensure(is_zero(self.multiplier, m), "the multipliers are zero between pivots")
         self.candidates, self.count, self.least_pivot, self.wary = candidates, count, least_pivot, wary
         self.rank = self.entry_count = self.dense.first = self.dense.height = self.dense.width = 0
-        self.work = 0
+        self.work = self.narrowly_rejected = 0
         if wary:
             memset(self.row_growth, 0, m * sizeof(double))
         pivot_on_logicals(self)

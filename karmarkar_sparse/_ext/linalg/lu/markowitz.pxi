@@ -2,7 +2,8 @@
 # shortest rows and columns, of those that pass the threshold in their column.
 #
 # A pivot passes over every column of its row, so a few very long columns would make the work quadratic.
-# They wait until the rest is nearly done, and then catch up on all pivots at once.
+# They wait until the rest is nearly done, and then catch up on all pivots at once. So does a column that grows long,
+# as one does that follows the pivots along a chain.
 #
 # From its host it needs the fates of candidates, `record_pivot`, `record_entry` and the two measures of growth.
 
@@ -73,7 +74,7 @@ cdef index_t load_nucleus(Elimination e) except -1 nogil:
     cdef index_t c, i, longest
     cdef offset_t too_long
     cdef offset_t p
-    e.active_rows = e.active_columns = e.active_entries = e.waiting = 0
+    e.active_rows = e.active_columns = e.active_entries = e.waiting = e.has_admitted = 0
     for c in range(e.count):
         if e.candidate_slot[c] != ACTIVE:
             e.columns.line[c].room = 0
@@ -103,14 +104,21 @@ cdef index_t load_nucleus(Elimination e) except -1 nogil:
                     put(&e.columns, c, a.row[p], a.value[p])
                     e.largest[c] = max(e.largest[c], fabs(a.value[p]))
             if e.columns.line[c].count > too_long:
-                withdraw(e, c, WAITING)
-                e.waiting += 1
+                set_aside(e, c)
             else:
                 file_column(e, c)
-    if e.waiting:
-        for i in range(a.rows):
-            drop_inactive(e, i)
     return longest
+
+
+cdef inline bint has_grown_too_long(Elimination e, offset_t length) noexcept nogil:
+    """Growing to this length has cost about its square. Catching up costs a pass over the factors."""
+    return (not e.has_admitted and length * length > e.entry_count + e.active_entries
+            and length * e.active_columns > LONG_OVER_MEAN * e.active_entries)
+
+
+cdef inline void set_aside(Elimination e, index_t c) noexcept nogil:
+    withdraw(e, c, WAITING)
+    e.waiting += 1
 
 
 cdef int admit_long_columns(Elimination e, Watch watch) except -1 nogil:
@@ -120,12 +128,14 @@ cdef int admit_long_columns(Elimination e, Watch watch) except -1 nogil:
     for i in range(e.matrix.rows):
         if e.row_slot[i] != ACTIVE:
             pivot_row[e.row_slot[i]] = i
+        else:
+            drop_inactive(e, i)
     for c in range(e.count):
         if e.candidate_slot[c] == WAITING:
             check_watch(watch)
             catch_up(e, c, recorded, pivot_row)
             admit(e, c)
-    e.waiting = 0
+    e.waiting, e.has_admitted = 0, True
     return 0
 
 
@@ -182,6 +192,7 @@ cdef inline void file_column(Elimination e, index_t c) noexcept nogil:
     if e.largest[c] >= e.least_pivot and not (e.wary and fabs(e.column_growth[c]) > MOST_INVERSE * e.largest[c]):
         link(&e.column_buckets, c, e.columns.line[c].count)
     else:
+        e.narrowly_rejected += e.largest[c] >= FINE_PIVOT
         withdraw(e, c, REJECTED)
 
 
@@ -371,5 +382,8 @@ cdef inline int update_column(Elimination e, index_t c, double factor, const LuE
     e.active_entries += column.count - before
     e.largest[c] = largest
     unlink_node(&e.column_buckets, c)
-    file_column(e, c)
+    if column.count > LONG_COLUMN and has_grown_too_long(e, column.count):
+        set_aside(e, c)
+    else:
+        file_column(e, c)
     return 0
