@@ -8,7 +8,8 @@ from karmarkar_sparse.phase2.last_system import LastSystem
 from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.status import Status
-from tests import proofs
+from tests import problems, proofs
+from tests.control import least_fuel
 from tests.phase3.problems import (
     dual_face_with_small_rooms,
     graph_matching,
@@ -23,6 +24,7 @@ from tests.simplex.problems import interior_point, solvable
 from tests.simplex.proofs import assert_proven
 
 LARGE_FACES = [large_primal_face, large_dual_face]
+FORMS = {"primal": lambda problem: problem, "dual": problems.dual_of}
 
 
 def solved(lp, **options):
@@ -62,6 +64,23 @@ def test_a_room_that_is_merely_small_at_the_vertex_is_not_retired(make):
     assert stats.face_moves > 2500
     assert stats.dual_moves < 200
     assert stats.cleanup_pivots < 10
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_few_rooms_that_linger_do_not_undo_the_steps(form):
+    problem = FORMS[form](least_fuel("three integrators", 8000, [np.inf, 0.12, np.inf]))
+    result = ks.solve(problem, "primal-dual")
+    proofs.assert_proven(problem, result)
+    assert result.stats.face_moves > 3 * on_the_lu(result.stats)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_columns_that_add_only_a_time_step_join_the_first_basis(form):
+    """While the load's angle is at its limit, the control is basic through a pivot of that size."""
+    problem = FORMS[form](least_fuel("crane", 4000, [np.inf, np.inf, 0.01, np.inf]))
+    result = ks.solve(problem, "primal-dual")
+    proofs.assert_proven(problem, result)
+    assert on_the_lu(result.stats) < 200
 
 
 @pytest.mark.parametrize("looseness", [0.0, 0.1])

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy.linalg import expm
 from scipy.optimize import linprog
 from scipy.stats import poisson
 
@@ -10,6 +9,7 @@ from karmarkar_sparse.core.lp import Solution
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from tests import problems
+from tests.control import least_fuel
 from tests.proofs import assert_proven
 
 GRID, DEGREES = np.linspace(0.002, 0.98, 300)[:, None], np.arange(1, 100)
@@ -50,31 +50,10 @@ def test_entries_that_fade_do_not_drag_the_factors_after_them(kind, transposed):
     assert result.iterations < 25
 
 
-# How the states change with themselves and, in the last column, with the control.
-PLANTS = {
-    "four integrators": np.eye(4, 5, k=1),
-    "crane": np.array([[0, 1, 0, 0, 0], [0, 0, 2, 0, 1], [0, 0, 0, 1, 0], [0, 0, -4, 0, -0.5]]),
-    "motor": np.array([[0, 1, 0, 0], [0, -0.1, 2, 0], [0, -1, -3, 4]]),
-}
-
-
-def least_fuel(plant, steps):
-    """Bring the first state from 1 to rest in ten seconds."""
-    order = len(plant)
-    change = expm(np.vstack([plant, np.zeros(order + 1)]) * 10 / steps)[:order]
-    states = sp.eye_array(order * steps) - sp.kron(sp.eye_array(steps, k=-1), change[:, :-1])
-    controls = sp.kron(sp.eye_array(steps), change[:, -1:])
-    start = np.r_[change[:, 0], np.zeros(order * (steps - 1))]
-    reach = np.r_[np.full(order * (steps - 1), np.inf), np.zeros(order)]
-    lower, upper = np.r_[-reach, np.zeros(2 * steps)], np.r_[reach, np.full(2 * steps, 0.3)]
-    cost = np.r_[np.zeros(order * steps), np.ones(2 * steps)]
-    return ks.Problem(cost, sp.hstack([states, -controls, controls]), start, start, lower, upper)
-
-
-@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize("plant", ["four integrators", "crane", "motor"])
 @pytest.mark.parametrize("form", [lambda problem: problem, problems.dual_of], ids=["primal", "dual"])
 def test_a_small_time_step_is_not_taken_for_a_mismatch_of_units(plant, form):
-    coarse, problem = least_fuel(PLANTS[plant], 200), form(least_fuel(PLANTS[plant], 2000))
+    coarse, problem = least_fuel(plant, 200), form(least_fuel(plant, 2000))
     bounds = np.c_[coarse.col_lower, coarse.col_upper]
     fuel = linprog(coarse.c, A_eq=coarse.A, b_eq=coarse.row_lower, bounds=bounds).fun / 200
     result = ks.solve(problem, "primal-dual")
@@ -93,7 +72,7 @@ def test_networks_in_different_units_are_still_brought_to_one():
 
 @pytest.mark.parametrize("method, most", [("primal-dual", 25), ("projective", 50)])
 def test_states_that_pass_through_zero_do_not_hold_the_steps_back(method, most):
-    problem = least_fuel(PLANTS["crane"], 12_000)
+    problem = least_fuel("crane", 12_000)
     result = ks.solve(problem, method)
     assert_proven(problem, result)
     assert result.iterations < most

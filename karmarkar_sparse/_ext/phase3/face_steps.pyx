@@ -13,7 +13,7 @@ direction removes the *miss* that this leaves in the equations.
 
 The other variables are *rigid*: a tiny weight holds a value still, and a huge one a reduced cost. So the system keeps
 its pattern, and Phase II's ordering, analysis and storage serve. Nothing is kept unless its residual bears it out, or
-conjugate gradients gave up with most of the rooms closed: the clean-up then mends the miss.
+the steps linger or conjugate gradients give up with most of the rooms closed: the clean-up then mends the miss.
 """
 
 import numpy as np
@@ -32,7 +32,10 @@ from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, column_product, 
 
 include "face_passes.pxi"
 
-cdef int MOST_STEPS = 50  # a face usually takes 12 to 20
+cdef int USUAL_STEPS = 15, MOST_STEPS = 50
+# A few rooms can keep a miss alive for long. So with each step beyond the usual, this many more may still be closing
+# for each that is closed, whatever the miss. The clean-up mends those quicker than the LU would close them all.
+cdef double LINGERING_SHARE = 0.004
 cdef double PRICE_SPREAD = 7  # of the logarithms of the first products: a wide one settles ties early
 cdef double RIGIDITY = 1e-6  # a rigid variable's freedom, over that of a room that is closing
 cdef double UNBOUNDED_FREEDOM = 100  # that of a variable without bounds, over that of a room that stays open
@@ -138,6 +141,8 @@ cdef class FaceSteps:
         cdef Tally counts = self.each_strip(reset_prices)
         cdef double miss = max(self.measure_miss(), -sums.least[0])
         self.closed, self.closing = counts.sum[0], counts.sum[1]
+        if self.closing < LINGERING_SHARE * (self.steps - USUAL_STEPS) * self.closed:
+            return True
         return self.closing <= min(UNSETTLED_SHARE * self.count, self.closed) and miss <= ALLOWED_DRIFT * self.size
 
 

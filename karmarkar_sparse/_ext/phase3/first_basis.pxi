@@ -1,6 +1,7 @@
 # The basis that purification starts from. From its host it needs `Purifier` and `sort_by_length`.
 
 cdef double CHOICE_PIVOT = 1e-2  # a column that adds less is left out; a move brings it in if it is needed
+cdef double MANY_LEFT_OUT = 100, LEFT_OUT_SHARE = 0.01  # of the rows; from there on, finer pivots are tried
 cdef double HUGE_INVERSE = 1e12  # a first basis that magnifies more is chosen again
 # With more columns than this for each row without a logical, and this many in all, the LU is not offered them all.
 cdef double CROWDED = 1.5
@@ -40,6 +41,17 @@ cdef index_t offer_fewer(Purifier p, FactoredBasis b, index_t count) except -1 n
         return thin_candidates(b, count, CHOICE_PIVOT)
 
 
+cdef int factorise_candidates(Tableau t, FactoredBasis b, index_t count) except -1 nogil:
+    """Small pivots by the hundred are no accident, but a time step or the like. A move for each would be quadratic."""
+    b.factor.factorise(b.candidates, count, CHOICE_PIVOT, False, b.watch)
+    cdef index_t left_out = min(b.factor.elimination.narrowly_rejected, b.m - b.factor.elimination.rank)
+    if left_out >= max(MANY_LEFT_OUT, LEFT_OUT_SHARE * b.m):
+        b.factor.factorise(b.candidates, count, FINE_PIVOT, False, b.watch)
+        if has_huge_inverse(t, b):
+            b.factor.factorise(b.candidates, count, CHOICE_PIVOT, False, b.watch)
+    return 0
+
+
 cdef int choose_first_basis(Purifier p, FactoredBasis b, Tableau t, const double* basic_weight) except -1 nogil:
     """As many FREE variables as are independent, and logicals in the rows that they leave."""
     cdef index_t k, count = list_by_weight(b, basic_weight)
@@ -47,7 +59,7 @@ cdef int choose_first_basis(Purifier p, FactoredBasis b, Tableau t, const double
     b.is_factored = False
     if is_crowded(b, count):
         count = offer_fewer(p, b, count)
-    b.factor.factorise(b.candidates, count, CHOICE_PIVOT, False, b.watch)
+    factorise_candidates(t, b, count)
     if (has_choice or b.factor.elimination.rank < b.m) and has_huge_inverse(t, b):
         count = list_by_weight(b, basic_weight)
         b.factor.factorise(b.candidates, count, CHOICE_PIVOT, True, b.watch)

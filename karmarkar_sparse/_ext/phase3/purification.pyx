@@ -16,6 +16,7 @@ from karmarkar_sparse._ext.core.packed cimport push
 from karmarkar_sparse._ext.core.types cimport AT_LOWER, AT_UPPER, BASIC, FREE, index_t, offset_t
 from karmarkar_sparse._ext.core.vector cimport add_multiple, data
 from karmarkar_sparse._ext.core.watch cimport check_watch
+from karmarkar_sparse._ext.linalg.lu.elimination cimport FINE_PIVOT
 from karmarkar_sparse._ext.phase3.face cimport EXPONENTS, exponent, longest_move, primal_residual
 from karmarkar_sparse._ext.phase3.matching cimport thin_candidates
 from karmarkar_sparse._ext.simplex.basis cimport (
