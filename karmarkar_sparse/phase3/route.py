@@ -49,17 +49,16 @@ class Route:
         self._retired = self._primal_moves = self._dual_moves = self._other_factorisations = 0
         self._other_work = 0.0
 
-    def counts(self, cleanup_pivots: int = 0, cleanup_work: float = 0.0) -> Counts:
+    def counts(self, cleanup_pivots: int = 0) -> Counts:
         """Of the moves that led to the basis, without those that were dropped."""
         primal, dual = (self._purifier.primal_moves, self._purifier.dual_moves) if self._purifier else (0, 0)
         primal, dual = self._primal_moves + primal, self._dual_moves + dual
         factorisations = self._basis.factorisations + self._other_factorisations
-        face_moves, work = self._face.moves + self._retired, self.work + cleanup_work
-        return Counts(face_moves, primal, dual, factorisations, cleanup_pivots, work)
+        return Counts(self._face.moves + self._retired, primal, dual, factorisations, cleanup_pivots, self.work)
 
     @property
     def work(self) -> float:
-        """In the LU's multiply-adds, with the moves that were dropped."""
+        """In the LU's multiply-adds, with the moves that were dropped and any pivots on its tableau since."""
         return self._other_work + (self._purifier.work if self._purifier else 0)
 
     def purify(self) -> Tableau:

@@ -46,20 +46,20 @@ def purify(
     route = Route(basis, point, factorisation)
     try:
         simplex = Simplex(route.purify())
-        status, pivots, work = _clean_up(simplex, max(clean_up_work + WORK_PER_MOVES * route.work, LEAST_CLEAN_UP))
+        status, pivots = _clean_up(simplex, max(clean_up_work + WORK_PER_MOVES * route.work, LEAST_CLEAN_UP))
     except Stopped:
         return Vertex(Status.INTERRUPTED, solution_of(basis), None, route.counts())
-    return vertex_of(simplex, status, route.counts(pivots, work))
+    return vertex_of(simplex, status, route.counts(pivots))
 
 
-def _clean_up(simplex: Simplex, work_limit: float) -> tuple[Status, int, float]:
-    """How it ended, its pivots and its work."""
+def _clean_up(simplex: Simplex, work_limit: float) -> tuple[Status, int]:
+    """How it ended, and its pivots."""
     status = simplex.optimise(sys.maxsize, work_limit / 2)
     work, pivots, before = simplex.work, simplex.pivots, math.inf
     while simplex.is_paused and (left := simplex.violations()) <= HEADWAY * before:
         status = simplex.optimise(sys.maxsize, work)
         work, pivots, before = work + simplex.work, pivots + simplex.pivots, left
-    return status, pivots, work
+    return status, pivots
 
 
 def purify_primal(lp: LinearProgram, values: Floats, watch: Watch) -> Vertex:

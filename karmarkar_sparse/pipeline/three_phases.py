@@ -26,7 +26,7 @@ from karmarkar_sparse.status import Status
 
 # A clean-up that makes no headway ends at these multiples of the three phases' usual work: while the steps can still
 # give a better point, and once they cannot. An ill-conditioned basis could otherwise keep it going for hours.
-FIRST_PATIENCE, LAST_PATIENCE = 10, 30
+FIRST_PATIENCE, LAST_PATIENCE = 2, 30
 # While the steps can still give a better point, a vertex is refined for this multiple of the work that reached it.
 REFINING_PATIENCE, LEAST_REFINING = 2, 1e8
 

@@ -207,6 +207,7 @@ def test_a_clean_up_passes_its_limit_only_with_headway(monkeypatch, routes, stat
     limited = purify(lp, far, None, Watch(), 1e6)
     assert limited.status is status
     assert (limited.counts.cleanup_pivots == 1000) == (status is Status.OPTIMAL)
+    assert status is Status.OPTIMAL or 0.5e6 < limited.counts.work < 1.5e6
 
 
 def test_a_stopped_watch_ends_the_work():
