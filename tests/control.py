@@ -5,6 +5,7 @@ import scipy.sparse as sp
 from scipy.linalg import expm
 
 import karmarkar_sparse as ks
+from tests.problems import dual_of
 
 # How the states change with themselves and, in the last column, with the control.
 PLANTS = {
@@ -13,6 +14,7 @@ PLANTS = {
     "crane": np.array([[0, 1, 0, 0, 0], [0, 0, 2, 0, 1], [0, 0, 0, 1, 0], [0, 0, -4, 0, -0.5]]),
     "motor": np.array([[0, 1, 0, 0], [0, -0.1, 2, 0], [0, -1, -3, 4]]),
 }
+FORMS = {"primal": lambda problem: problem, "dual": dual_of}
 
 
 def least_fuel(plant, steps, reach=np.inf):

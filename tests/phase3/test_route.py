@@ -8,8 +8,8 @@ from karmarkar_sparse.phase2.last_system import LastSystem
 from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
 from karmarkar_sparse.status import Status
-from tests import problems, proofs
-from tests.control import least_fuel
+from tests import proofs
+from tests.control import FORMS, least_fuel
 from tests.phase3.problems import (
     dual_face_with_small_rooms,
     graph_matching,
@@ -24,7 +24,6 @@ from tests.simplex.problems import interior_point, solvable
 from tests.simplex.proofs import assert_proven
 
 LARGE_FACES = [large_primal_face, large_dual_face]
-FORMS = {"primal": lambda problem: problem, "dual": problems.dual_of}
 
 
 def solved(lp, **options):

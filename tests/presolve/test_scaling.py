@@ -9,7 +9,7 @@ from karmarkar_sparse.core.lp import Solution
 from karmarkar_sparse.presolve.scaling import Scaled
 from karmarkar_sparse.problem import to_linear_program
 from tests import problems
-from tests.control import least_fuel
+from tests.control import FORMS, least_fuel
 from tests.proofs import assert_proven
 
 GRID, DEGREES = np.linspace(0.002, 0.98, 300)[:, None], np.arange(1, 100)
@@ -51,9 +51,9 @@ def test_entries_that_fade_do_not_drag_the_factors_after_them(kind, transposed):
 
 
 @pytest.mark.parametrize("plant", ["four integrators", "crane", "motor"])
-@pytest.mark.parametrize("form", [lambda problem: problem, problems.dual_of], ids=["primal", "dual"])
+@pytest.mark.parametrize("form", FORMS)
 def test_a_small_time_step_is_not_taken_for_a_mismatch_of_units(plant, form):
-    coarse, problem = least_fuel(plant, 200), form(least_fuel(plant, 2000))
+    coarse, problem = least_fuel(plant, 200), FORMS[form](least_fuel(plant, 2000))
     bounds = np.c_[coarse.col_lower, coarse.col_upper]
     fuel = linprog(coarse.c, A_eq=coarse.A, b_eq=coarse.row_lower, bounds=bounds).fun / 200
     result = ks.solve(problem, "primal-dual")

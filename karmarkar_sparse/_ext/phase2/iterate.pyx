@@ -99,15 +99,16 @@ cdef class Iterate:
         The other free ones count too: a state that passes through zero must stay as free as its neighbours in time.
         """
         cdef offset_t j
-        cdef double sizes = 0
+        cdef double typical, sizes = 0
         if self.free == 0:
             return
-        cdef double typical = 1e-8 + total(self.x + self.free, self.n - self.free) / (1 + self.n - self.free)
-        for j in range(self.free):
-            sizes += fabs(self.x[j])
-        typical += sizes / self.free
         if self.free == self.n:
             typical = 1 + largest_size(self.x, self.n)
+        else:
+            typical = 1e-8 + total(self.x + self.free, self.n - self.free) / (1 + self.n - self.free)
+            for j in range(self.free):
+                sizes += fabs(self.x[j])
+            typical += sizes / self.free
         for j in range(self.free):
             reach[j] = FREE_REACH * (fabs(self.x[j]) + typical)
 

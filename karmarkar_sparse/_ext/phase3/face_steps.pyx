@@ -34,7 +34,7 @@ include "face_passes.pxi"
 
 cdef int USUAL_STEPS = 15, MOST_STEPS = 50
 # A few rooms can keep a miss alive for long. So with each step beyond the usual, this many more may still be closing
-# for each that is closed, whatever the miss. The clean-up mends those quicker than the LU would close them all.
+# for each that is closed, whatever the miss. The clean-up usually mends those quicker than the LU closes them all.
 cdef double LINGERING_SHARE = 0.004
 cdef double PRICE_SPREAD = 7  # of the logarithms of the first products: a wide one settles ties early
 cdef double RIGIDITY = 1e-6  # a rigid variable's freedom, over that of a room that is closing
