@@ -69,6 +69,22 @@ static inline void ks_raise_flag(int* flag) { __atomic_store_n(flag, 1, __ATOMIC
 static inline int ks_is_raised(int* flag) { return __atomic_load_n(flag, __ATOMIC_SEQ_CST); }
 #endif
 
+#ifdef __linux__
+/* Linux often queues a new thread behind its creator, for milliseconds, while other processors idle. Barring it from
+   the creator's for a moment moves it at once, and leaves it bound to none. */
+static inline void ks_thread_move_away(ks_thread* thread) {
+    cpu_set_t allowed, others;
+    int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+    others = allowed;
+    CPU_CLR(own, &others);
+    if (pthread_setaffinity_np(*thread, sizeof others, &others) == 0)
+        pthread_setaffinity_np(*thread, sizeof allowed, &allowed);
+}
+#else
+static inline void ks_thread_move_away(ks_thread* thread) { (void)thread; }
+#endif
+
 /* One turn of a busy wait. After some microseconds it offers the core, which the awaited thread may need. */
 static inline void ks_relax(int64_t turn) {
     if (turn < 256) ks_pause();
@@ -89,7 +105,9 @@ KS_THREAD_MAIN(ks_member_main, argument) {
     return 0;
 }
 static inline int ks_member_start(ks_member* member) {
-    return KS_THREAD_START(&member->thread, ks_member_main, member);
+    if (!KS_THREAD_START(&member->thread, ks_member_main, member)) return 0;
+    ks_thread_move_away(&member->thread);
+    return 1;
 }
 static inline void ks_member_join(ks_member* member) { ks_thread_join(&member->thread); }
 #endif
