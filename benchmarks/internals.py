@@ -70,7 +70,7 @@ class Stages:
         self._original = to_linear_program(problem)
         self._run = Run(Options(iteration_limit=None, **options), Reporter())
         self._held = ExitStack()
-        self._held.callback(self._run.close)
+        self._held.enter_context(self._run)
         self._held.enter_context(serial_blas())  # once, so that no stage is timed with it
 
     def close(self) -> None:

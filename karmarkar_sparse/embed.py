@@ -1,6 +1,5 @@
 """The public `embed`: Phase I as `solve` runs it."""
 
-from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,7 +76,7 @@ def embed(problem: Problem, presolve: bool = True) -> EmbeddedProblem:
         ValueError: for bad data, or a variable whose bounds no value satisfies.
     """
     lp = to_linear_program(problem)
-    with closing(Run(Options(presolve=presolve), Reporter())) as run, serial_blas_on_demand(lp.matrix.rows):
+    with Run(Options(presolve=presolve), Reporter()) as run, serial_blas_on_demand(lp.matrix.rows):
         if (crossed := first_crossed(lp.lower, lp.upper)) is not None:
             raise ValueError(describe_crossing(problem, lp, crossed))
         forms = Forms(lp, run, 1.0)

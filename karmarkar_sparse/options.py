@@ -24,7 +24,7 @@ MOST_DEFAULT_THREADS = 8
 Callback = Callable[[Step], object]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Options:
     method: str = "auto"
     vertex: bool = True

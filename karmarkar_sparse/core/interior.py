@@ -8,7 +8,7 @@ from karmarkar_sparse._ext.core.watch import Watch
 from karmarkar_sparse.core.arrays import Floats
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class InteriorPoint:
     """Nearly optimal and near the central path. [A, −I]·values = 0 and the bounds hold only to tolerance."""
 

@@ -6,6 +6,8 @@ The *variables* v = (x, Ax) are the n columns followed by the m row activities, 
 reduced costs are (cost − Aᵀy, y): positive presses on the lower bound, negative on the upper.
 
 Indices: i is a row, j a column, k a variable, p a position among nonzeros.
+
+No stage assigns to a field of the records that pass between stages. They are not frozen only because that is slow.
 """
 
 from dataclasses import dataclass
@@ -54,7 +56,7 @@ class Matrix(NamedTuple):
         return sparse.transposed_times(self, y)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class LinearProgram:
     """No stage writes to these arrays. lower ≤ upper, lower < +inf and upper > −inf throughout."""
 
@@ -75,7 +77,7 @@ class LinearProgram:
         return np.concatenate((-self.matrix.transposed_times(y), y))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Solution:
     x: Floats  # n
     y: Floats  # m

@@ -37,6 +37,14 @@ class Run:
         self._stage, self._stage_began = "setup", perf_counter()
         self._out_of_iterations = False
 
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._team is not None:
+            self._team.close()
+        self.resume(self._stage)
+
     @property
     def team(self) -> Team:
         """Made when first needed: counting the processors takes a call to the system."""
@@ -67,11 +75,6 @@ class Run:
         now, seconds = perf_counter(), self.stats.seconds
         seconds[self._stage] = seconds.get(self._stage, 0.0) + now - self._stage_began
         self._stage, self._stage_began = stage, now
-
-    def close(self) -> None:
-        if self._team is not None:
-            self._team.close()
-        self.resume(self._stage)
 
     def surviving_ctrl_c(self) -> "CtrlCShield":
         return CtrlCShield(self.watch)

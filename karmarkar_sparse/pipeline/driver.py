@@ -1,7 +1,6 @@
 """One solve from end to end: the attempts' claims go to the examiner, and the first that passes is the result."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -19,7 +18,6 @@ from karmarkar_sparse.linalg.cholesky.backends import require_back_end
 from karmarkar_sparse.options import Options
 from karmarkar_sparse.pipeline.attempts import claims
 from karmarkar_sparse.pipeline.ending import Outcome, describe_crossing, to_result
-from karmarkar_sparse.pipeline.forms import Forms
 from karmarkar_sparse.problem import Problem, to_linear_program
 from karmarkar_sparse.proof.check import Measured, measure_solution
 from karmarkar_sparse.proof.claim import Claim
@@ -54,7 +52,7 @@ def solve_with(
         return solve_together(head_start.lp if head_start else problem, options, solve_alone)
     require_back_end(options.linear_solver)
     # Overflow on extreme data needs no warning: whatever it spoils fails the check.
-    with closing(Run(options, reporter)) as run, np.errstate(all="ignore"):
+    with Run(options, reporter) as run, np.errstate(all="ignore"):
         run.watch.on_poll = on_poll
         lp = to_linear_program(problem) if head_start is None else head_start.lp
         with serial_blas_on_demand(lp.matrix.rows):
@@ -87,15 +85,10 @@ def _examine(lp: LinearProgram, run: Run, sense: float, head_start: HeadStart | 
     """Examine claims until one passes."""
     examiner = Examiner(lp, run)
     with run.surviving_ctrl_c():
-        for claim in chain(head_start.claims(lp, run) if head_start else (), _attempts(lp, run, sense)):
+        for claim in chain(head_start.claims(lp, run) if head_start else (), claims(lp, run, sense)):
             if examiner.accepts(claim):
                 break
     return examiner
-
-
-def _attempts(lp: LinearProgram, run: Run, sense: float) -> Iterator[Claim]:
-    """A generator, so that no form is made if a head start wins."""
-    yield from claims(Forms(lp, run, sense))
 
 
 def _settle_margin(examiner: Examiner, run: Run, sense: float) -> Outcome:

@@ -1,7 +1,6 @@
-"""The forms of one program that the attempts work on. Each is made when it is first asked for, and then shared."""
+"""The forms of one program that the attempts work on. Each is made when it is asked for."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 from karmarkar_sparse.core.lp import LinearProgram
@@ -72,10 +71,6 @@ class Forms:
     def whole(self) -> Form:
         """The program without presolve. The attempts on the reduced form are over by now, so that is dropped."""
         self._reduced = None
-        return self._whole
-
-    @cached_property
-    def _whole(self) -> Form:
         return Form(self._scale(self.lp), self.sense)
 
     def _scale(self, lp: LinearProgram) -> Scaled:

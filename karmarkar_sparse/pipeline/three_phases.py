@@ -33,10 +33,10 @@ REFINING_PATIENCE, LEAST_REFINING = 2, 1e8
 
 @dataclass(frozen=True, slots=True)
 class ThreePhases:
-    """An engine. Under the method `last_under` no other strategy follows, so Phase III does its utmost."""
+    """An engine. If it `is_last`, no other strategy follows, so Phase III does its utmost."""
 
     strategy: Strategy
-    last_under: str | None = None
+    is_last: bool = False
 
     def __call__(self, form: Form, run: Run) -> Iterator[Claim]:
         bookmark = yield from self._run(form, run, None)
@@ -54,9 +54,8 @@ class ThreePhases:
         with run.surviving_ctrl_c():
             converged = yield from _phase2_claims(search, form.lp, run, resumed)
         # Phase III needs no more than a rough point, and ends exactly.
-        is_last = run.options.method == self.last_under
-        finishing = converged or search.termination.nearly_decided or is_last
-        patience = math.inf if is_last else FIRST_PATIENCE if converged else LAST_PATIENCE
+        finishing = converged or search.termination.nearly_decided or self.is_last
+        patience = math.inf if self.is_last else FIRST_PATIENCE if converged else LAST_PATIENCE
         usual_work = phases_work(form.lp, search.step_cost)
         point, factorisation = search.best_point(), search.last_system()
         bookmark = search.bookmark() if converged else None

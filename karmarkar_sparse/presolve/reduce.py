@@ -23,7 +23,7 @@ class Finding(Enum):
     IMPROVING_RAY = 2
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Presolved:
     """`lp` is the reduced problem. `ray`, on the original one, is the Farkas multipliers or the direction found.
 
@@ -31,8 +31,8 @@ class Presolved:
     """
 
     finding: Finding
-    lp: LinearProgram
     ray: Floats | None
+    lp: LinearProgram
     _sieve: Sieve | None
     _reduction: Reduction
 
@@ -49,14 +49,19 @@ def presolve(lp: LinearProgram, watch: Watch, team: Team | None = None) -> Preso
     reduction = Reduction(lp, watch, team)
     if (arrays := reduction.take_arrays()) is not None:
         lp = _program(arrays, lp.offset + reduction.offset)
-    way_back = Postsolve(sieve, reduction, lp)
+    if reduction.violation or reduction.gain:
+        return Presolved(*_finding(reduction, Postsolve(sieve, reduction, lp)), lp, sieve, reduction)
+    return Presolved(Finding.REDUCED, None, lp, sieve, reduction)
+
+
+def _finding(reduction: Reduction, way_back: Postsolve) -> tuple[Finding, Floats | None]:
     for finding, amount, find_ray in (
         (Finding.INFEASIBLE, reduction.violation, way_back.found_farkas),
         (Finding.IMPROVING_RAY, reduction.gain, way_back.found_direction),
     ):
         if amount and amount > _CLEAR_MARGIN * np.abs(ray := find_ray()).max():
-            return Presolved(finding, lp, ray, sieve, reduction)
-    return Presolved(Finding.REDUCED, lp, None, sieve, reduction)
+            return finding, ray
+    return Finding.REDUCED, None
 
 
 def _program(arrays: tuple[Offsets, Indices, Floats, Floats, Floats, Floats], offset: float) -> LinearProgram:

@@ -18,7 +18,7 @@ from karmarkar_sparse.status import Status
 PIVOTING_TOLERANCE = 1e-9
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Counts:
     face_moves: int = 0  # served by Phase II's factorisation
     primal_moves: int = 0  # these and the dual moves are served by the LU
@@ -28,7 +28,7 @@ class Counts:
     work: float = 0.0  # of crossover, in the LU's multiply-adds
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Vertex:
     """`solution` is the last point reached. It has a basis unless the work ended amid purification."""
 
