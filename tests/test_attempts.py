@@ -61,10 +61,11 @@ def test_a_form_is_embedded_and_ordered_once_more_after_its_first_hand_over(monk
 @pytest.mark.parametrize("method", ["auto", "primal-dual", "projective"])
 def test_only_the_last_strategy_has_no_limit_on_its_clean_up(monkeypatch, method):
     limits, purify = [], three_phases.purify
-    monkeypatch.setattr(three_phases, "purify", lambda *given: limits.append(given[-1]) or purify(*given))
+    monkeypatch.setattr(three_phases, "purify", lambda *given: limits.append(given[4:]) or purify(*given))
     refuse_everything(monkeypatch, IRREDUCIBLE, method=method)
-    assert limits[0] < limits[1] < np.inf
-    assert limits[-3] < limits[-2] == limits[-1] == np.inf
+    (usual_work, can_improve), second = limits[:2]
+    assert usual_work < np.inf and can_improve and second == (usual_work, False)
+    assert limits[-3] and limits[-2] == limits[-1] == ()
 
 
 def test_a_warm_start_comes_first(monkeypatch):

@@ -33,6 +33,10 @@ FACE_ENTRY_WORK = 6
 TALL = 2
 
 
+class WrongFace(Exception):
+    """Exact steps could not shrink the face, which is a sign that the point has misjudged it."""
+
+
 class _Corner(NamedTuple):
     values: Floats
     basic: Mask
@@ -40,11 +44,17 @@ class _Corner(NamedTuple):
 
 
 class Route:
-    """Its counts hold also after `Stopped`, which every method may raise."""
+    """Its counts hold also after `Stopped`. It raises `WrongFace` only if it `may_refuse` the point."""
 
-    def __init__(self, basis: FactoredBasis, point: InteriorPoint, factorisation: LastFactorisation | None) -> None:
+    def __init__(
+        self,
+        basis: FactoredBasis,
+        point: InteriorPoint,
+        factorisation: LastFactorisation | None,
+        may_refuse: bool = False,
+    ) -> None:
         self._basis, self._point, self._factorisation = basis, point, factorisation
-        self._face = OptimalFace(basis, point)
+        self._face, self._may_refuse = OptimalFace(basis, point), may_refuse
         self._purifier: Purifier | None = None
         self._retired = self._primal_moves = self._dual_moves = self._other_factorisations = 0
         self._other_work = 0.0
@@ -131,6 +141,8 @@ class Route:
         retired = steps.shrink(self._factorisation)
         self._retired += retired
         self._other_work += steps.steps * self._step_work()
+        if self._may_refuse and not (retired or self._factorisation.fell_short):
+            raise WrongFace
         self._point = self._read_point()
         return retired > 0
 

@@ -1,7 +1,6 @@
 """The ways from a point to a vertex: purification from Phase II's point, and the paper's own."""
 
 import math
-import sys
 
 import numpy as np
 
@@ -14,16 +13,19 @@ from karmarkar_sparse._ext.simplex.tableau import Tableau
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint, LastFactorisation
 from karmarkar_sparse.core.lp import LinearProgram
-from karmarkar_sparse.phase3.route import Route
+from karmarkar_sparse.phase3.route import Route, WrongFace
+from karmarkar_sparse.simplex.budget import Allowance, Shares, Trial
 from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, Counts, Vertex, solution_of, vertex_of
 from karmarkar_sparse.status import Status
 
 # With more undecided variables per row, a wrong face was seen to cost nearly as many pivots as there are rows.
 UNDECIDED_SHARE = 0.05
-# The clean-up's limit grows with the work of the moves, which shows how dear the LU is. It is at least a second or so.
-WORK_PER_MOVES, LEAST_CLEAN_UP = 2, 2e9
-# Beyond the limit it goes on for as long as each doubling of its work leaves no more than this share of the violations.
-HEADWAY = 0.8
+# If Phase II can give a better point, the clean-up ends as soon as its way looks long beside the work of coming so far.
+FIRST_SHARES = Shares(granted=0.15, most=math.inf, forecast=4)
+# Otherwise the usual work counts many times over. It ends only where an ill-conditioned basis might take hours.
+LAST_SHARES, LAST_PATIENCE = Shares(granted=1, most=math.inf, forecast=2), 30
+# A smaller program is allowed as much as one with this usual work, which takes some 50 ms.
+LEAST_USUAL_WORK = 7e7
 
 
 def shows_its_face(point: InteriorPoint) -> bool:
@@ -36,30 +38,26 @@ def purify(
     point: InteriorPoint,
     factorisation: LastFactorisation | None,
     watch: Watch,
-    clean_up_work: float = math.inf,
+    usual_work: float = math.inf,
+    can_improve: bool = False,
 ) -> Vertex:
     """A verdict on a scaled problem from any point. The nearer that is to optimal, the fewer pivots follow.
 
-    With a limit on their work, the status may be ITERATION_LIMIT.
+    Given the three phases' `usual_work`, it may give up with ITERATION_LIMIT. It does so sooner if Phase II
+    `can_improve` the point.
     """
     basis = FactoredBasis(lp, watch, PIVOTING_TOLERANCE)
-    route = Route(basis, point, factorisation)
+    route = Route(basis, point, factorisation, may_refuse=can_improve)
     try:
         simplex = Simplex(route.purify())
-        status, pivots = _clean_up(simplex, max(clean_up_work + WORK_PER_MOVES * route.work, LEAST_CLEAN_UP))
-    except Stopped:
-        return Vertex(Status.INTERRUPTED, solution_of(basis), None, route.counts())
-    return vertex_of(simplex, status, route.counts(pivots))
-
-
-def _clean_up(simplex: Simplex, work_limit: float) -> tuple[Status, int]:
-    """How it ended, and its pivots."""
-    status = simplex.optimise(sys.maxsize, work_limit / 2)
-    work, pivots, before = simplex.work, simplex.pivots, math.inf
-    while simplex.is_paused and (left := simplex.violations()) <= HEADWAY * before:
-        status = simplex.optimise(sys.maxsize, work)
-        work, pivots, before = work + simplex.work, pivots + simplex.pivots, left
-    return status, pivots
+    except (Stopped, WrongFace) as end:
+        status = Status.INTERRUPTED if isinstance(end, Stopped) else Status.ITERATION_LIMIT
+        return Vertex(status, solution_of(basis), None, route.counts())
+    shares, patience = (FIRST_SHARES, 1) if can_improve else (LAST_SHARES, LAST_PATIENCE)
+    clean_up = Trial(Allowance(patience * max(usual_work, LEAST_USUAL_WORK) + route.work, shares))
+    clean_up.start(simplex)
+    clean_up.pivot()
+    return vertex_of(simplex, simplex.status, route.counts(clean_up.factorisations_and_pivots()[1]))
 
 
 def purify_primal(lp: LinearProgram, values: Floats, watch: Watch) -> Vertex:

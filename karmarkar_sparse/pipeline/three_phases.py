@@ -24,9 +24,6 @@ from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
 from karmarkar_sparse.simplex.allowances import phases_work
 from karmarkar_sparse.status import Status
 
-# A clean-up that makes no headway ends at these multiples of the three phases' usual work: while the steps can still
-# give a better point, and once they cannot. An ill-conditioned basis could otherwise keep it going for hours.
-FIRST_PATIENCE, LAST_PATIENCE = 2, 30
 # While the steps can still give a better point, a vertex is refined for this multiple of the work that reached it.
 REFINING_PATIENCE, LEAST_REFINING = 2, 1e8
 
@@ -55,8 +52,8 @@ class ThreePhases:
             converged = yield from _phase2_claims(search, form.lp, run, resumed)
         # Phase III needs no more than a rough point, and ends exactly.
         finishing = converged or search.termination.nearly_decided or self.is_last
-        patience = math.inf if self.is_last else FIRST_PATIENCE if converged else LAST_PATIENCE
         usual_work = phases_work(form.lp, search.step_cost)
+        limits = () if self.is_last else (usual_work, converged)
         point, factorisation = search.best_point(), search.last_system()
         bookmark = search.bookmark() if converged else None
         del search  # so that Phase III can free the rest
@@ -64,7 +61,7 @@ class ThreePhases:
             if finishing and not run.limit_reached():
                 _make_room(form)
                 run.begin("phase3")
-                vertex = purify(form.lp, point, factorisation, run.watch, patience * usual_work)
+                vertex = purify(form.lp, point, factorisation, run.watch, *limits)
                 refining_work = max(REFINING_PATIENCE * (usual_work + vertex.counts.work), LEAST_REFINING)
                 yield claim_of_vertex(vertex, run)._replace(refining_work=refining_work if converged else math.inf)
         tightest = finishing and not converged and not run.limit_reached()

@@ -27,6 +27,13 @@ def test_every_run_has_the_same_workers_until_the_team_closes():
     assert threads_by_worker(team) == {0: threading.get_native_id()}
 
 
+@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs processor sets")
+def test_workers_may_run_wherever_their_creator_may():
+    with Team(4) as team:
+        allowed = [os.sched_getaffinity(thread) for thread in threads_by_worker(team).values()]
+    assert allowed == 4 * [os.sched_getaffinity(0)]
+
+
 def test_a_run_within_a_run_is_serial():
     inner = []
     with Team(2) as team:

@@ -117,6 +117,21 @@ def chain_under_long_rows(cols, rows=3):
     return _through(entries, x, np.zeros(cols), INF), x, np.zeros(entries.shape[0])
 
 
+def loaded_plate(side):
+    """The greatest even load on a square plate, whose three moments at each node of a grid stay within yield."""
+    nodes, inner = (side + 2) ** 2, side**2
+    pick, bend, slope = (
+        sp.diags_array(stencil, offsets=[0, 1, 2], shape=(side, side + 2))
+        for stencil in ([0.0, 1, 0], [1.0, -2, 1], [-0.5, 0, 0.5])
+    )
+    load = np.full((inner, 1), 1 / inner)
+    balance = sp.hstack([sp.kron(pick, bend), sp.kron(bend, pick), 2 * sp.kron(slope, slope), load])
+    moments = sp.kron([[1, 0, 1], [1, 0, -1], [0, 1, 1], [0, 1, -1]], sp.eye_array(nodes))
+    entries = sp.vstack([balance, sp.hstack([moments, sp.csc_array((4 * nodes, 1))])])
+    limit = np.r_[np.full(3 * nodes + 1, INF), np.zeros(inner), np.ones(4 * nodes)]
+    return program(entries, np.r_[np.zeros(3 * nodes), -1], -limit, limit)
+
+
 def _through(entries, x, cost, upper):
     rhs = entries @ x
     return program(entries, cost, np.r_[np.zeros(len(x)), rhs], np.r_[np.full(len(x), upper), rhs])

@@ -15,6 +15,7 @@ from tests.phase3.problems import (
     graph_matching,
     large_dual_face,
     large_primal_face,
+    loaded_plate,
     primal_face_with_small_rooms,
     random_circulation,
     vertex_cover,
@@ -154,6 +155,27 @@ def test_with_a_broken_factor_the_lu_does_the_work(make, entry, monkeypatch):
     stats = solved(make(2, 150, 2000) if make is large_primal_face else make(2, 2000, 150)).stats
     assert on_the_lu(stats) > 1000
     assert stats.cleanup_pivots < 10
+
+
+@pytest.mark.parametrize("make", LARGE_FACES)
+def test_steps_that_fail_on_the_first_point_are_taken_again_from_a_better_one(make, monkeypatch):
+    systems, solve = [], LastSystem.solve
+
+    def broken_at_first(system, f, g):
+        systems.append(system)
+        return (f * np.nan, g * np.nan) if system is systems[0] else solve(system, f, g)
+
+    plain = solved(make(0))
+    monkeypatch.setattr(LastSystem, "solve", broken_at_first)
+    again = solved(make(0))
+    assert again.iterations > plain.iterations
+    assert again.stats.face_moves > 2500
+    assert on_the_lu(again.stats) < 500
+
+
+def test_a_long_clean_up_gives_way_to_further_steps():
+    """The first point misjudges the face of this mesh, and the clean-up from it takes some 700 pivots."""
+    assert solved(loaded_plate(70), presolve=True).stats.cleanup_pivots < 100
 
 
 @pytest.mark.parametrize("make", LARGE_FACES)

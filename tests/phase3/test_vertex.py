@@ -193,21 +193,31 @@ def test_a_joint_move_that_gives_up_leaves_a_feasible_point():
     assert np.all((lp.lower - 1e-7 <= values) & (values <= lp.upper + 1e-7))
 
 
-@pytest.mark.parametrize(("routes", "status"), [(1, Status.ITERATION_LIMIT), (1000, Status.OPTIMAL)])
-def test_a_clean_up_passes_its_limit_only_with_headway(monkeypatch, routes, status):
+def far_from_routes(routes):
     """Each pivot extends a route by one arc. One long route stays violated to the end, and short ones are mended."""
-    monkeypatch.setattr(vertex_module, "LEAST_CLEAN_UP", 0)
-    monkeypatch.setattr(vertex_module, "WORK_PER_MOVES", 0)
     arcs = 1000 // routes
     entries = sp.block_diag([sp.eye_array(arcs) - sp.eye_array(arcs, k=-1)] * routes)
     demand = np.tile(np.arange(arcs) == 0, routes)
     lp = program(entries, np.ones(1000), np.r_[np.zeros(1000), demand], np.full(2000, INF))
-    far = InteriorPoint(np.zeros(2000), np.zeros(1000), np.r_[np.zeros(1000), np.full(1000, 1e9)])
+    return lp, InteriorPoint(np.zeros(2000), np.zeros(1000), np.r_[np.zeros(1000), np.full(1000, 1e9)])
+
+
+@pytest.mark.parametrize(("routes", "status"), [(1, Status.ITERATION_LIMIT), (1000, Status.OPTIMAL)])
+def test_a_clean_up_passes_its_limit_only_with_headway(monkeypatch, routes, status):
+    monkeypatch.setattr(vertex_module, "LEAST_USUAL_WORK", 0)
+    lp, far = far_from_routes(routes)
     assert_proven(lp, purify(lp, far, None, Watch()))
-    limited = purify(lp, far, None, Watch(), 1e6)
+    limited = purify(lp, far, None, Watch(), 1e6, can_improve=True)
     assert limited.status is status
     assert (limited.counts.cleanup_pivots == 1000) == (status is Status.OPTIMAL)
-    assert status is Status.OPTIMAL or 0.5e6 < limited.counts.work < 1.5e6
+
+
+def test_a_clean_up_is_more_patient_with_the_last_point(monkeypatch):
+    monkeypatch.setattr(vertex_module, "LEAST_USUAL_WORK", 0)
+    lp, far = far_from_routes(1)
+    first, last = (purify(lp, far, None, Watch(), 1e5, can_improve) for can_improve in (True, False))
+    assert first.status is last.status is Status.ITERATION_LIMIT
+    assert first.counts.work < 1e6 and 3e6 < last.counts.work < 8e6
 
 
 def test_a_stopped_watch_ends_the_work():
