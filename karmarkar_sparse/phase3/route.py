@@ -5,6 +5,7 @@ they are dropped, the steps shrink that side, and the moves begin again on the l
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ TALL = 2
 
 
 class WrongFace(Exception):
-    """Exact steps could not shrink the face, which is a sign that the point has misjudged it."""
+    """Exact steps could not shrink the face, or left dear moves. Both are signs that the point has misjudged it."""
 
 
 class _Corner(NamedTuple):
@@ -44,17 +45,17 @@ class _Corner(NamedTuple):
 
 
 class Route:
-    """Its counts hold also after `Stopped`. It raises `WrongFace` only if it `may_refuse` the point."""
+    """Its counts hold also after `Stopped`. With `most_work` for the moves after steps, it may raise `WrongFace`."""
 
     def __init__(
         self,
         basis: FactoredBasis,
         point: InteriorPoint,
         factorisation: LastFactorisation | None,
-        may_refuse: bool = False,
+        most_work: float = math.inf,
     ) -> None:
         self._basis, self._point, self._factorisation = basis, point, factorisation
-        self._face, self._may_refuse = OptimalFace(basis, point), may_refuse
+        self._face, self._most_work = OptimalFace(basis, point), most_work
         self._purifier: Purifier | None = None
         self._retired = self._primal_moves = self._dual_moves = self._other_factorisations = 0
         self._other_work = 0.0
@@ -84,16 +85,18 @@ class Route:
         tall = -surplus >= TALL * self._basis.lp.matrix.cols
         if tall and not self._cross_transposed(self._budget()) and not self._shrink(is_primal=False):
             self._cross_transposed(math.inf)
-        tableau = self._move_or_shrink(Tableau(self._basis), math.inf if tall else self._budget())
+        tableau = self._move_or_shrink(Tableau(self._basis), tall)
         self._release()
         return tableau
 
-    def _move_or_shrink(self, tableau: Tableau, dual_budget: float) -> Tableau:
+    def _move_or_shrink(self, tableau: Tableau, has_crossed_duals: bool) -> Tableau:
         purifier = self._begin(tableau)
-        if not purifier.move_duals(dual_budget):
+        if has_crossed_duals:
+            self._insist(purifier.move_duals)
+        elif not purifier.move_duals(self._budget()):
             self._shrink(is_primal=False)
             purifier = self._begin(tableau)
-            purifier.move_duals()
+            self._insist(purifier.move_duals)
         if purifier.move_values(self._budget()):
             return tableau
         self._shrink(is_primal=True)
@@ -101,11 +104,15 @@ class Route:
         return self._finish(tableau)
 
     def _finish(self, tableau: Tableau) -> Tableau:
-        """On the LU, whatever that costs."""
+        """On the LU alone."""
         purifier = self._begin(tableau)
-        purifier.move_duals()
-        purifier.move_values()
+        self._insist(purifier.move_duals)
+        self._insist(purifier.move_values)
         return tableau
+
+    def _insist(self, make_moves: Callable[[float], bool]) -> None:
+        if not make_moves(self._most_work if self._retired else math.inf):
+            raise WrongFace
 
     def _read_point(self) -> InteriorPoint:
         """The one that the basis holds before its first LU, to begin again from."""
@@ -141,7 +148,7 @@ class Route:
         retired = steps.shrink(self._factorisation)
         self._retired += retired
         self._other_work += steps.steps * self._step_work()
-        if self._may_refuse and not (retired or self._factorisation.fell_short):
+        if self._most_work < math.inf and not (retired or self._factorisation.fell_short):
             raise WrongFace
         self._point = self._read_point()
         return retired > 0

@@ -20,7 +20,7 @@ from karmarkar_sparse.status import Status
 
 # With more undecided variables per row, a wrong face was seen to cost nearly as many pivots as there are rows.
 UNDECIDED_SHARE = 0.05
-# If Phase II can give a better point, the clean-up ends as soon as its way looks long beside the work of coming so far.
+# If Phase II can give a better point, Phase III ends as soon as its way looks long beside the work of coming so far.
 FIRST_SHARES = Shares(granted=0.15, most=math.inf, forecast=4)
 # Otherwise the usual work counts many times over. It ends only where an ill-conditioned basis might take hours.
 LAST_SHARES, LAST_PATIENCE = Shares(granted=1, most=math.inf, forecast=2), 30
@@ -47,14 +47,15 @@ def purify(
     `can_improve` the point.
     """
     basis = FactoredBasis(lp, watch, PIVOTING_TOLERANCE)
-    route = Route(basis, point, factorisation, may_refuse=can_improve)
+    usual_work = max(usual_work, LEAST_USUAL_WORK)
+    route = Route(basis, point, factorisation, FIRST_SHARES.forecast * usual_work if can_improve else math.inf)
     try:
         simplex = Simplex(route.purify())
     except (Stopped, WrongFace) as end:
         status = Status.INTERRUPTED if isinstance(end, Stopped) else Status.ITERATION_LIMIT
         return Vertex(status, solution_of(basis), None, route.counts())
     shares, patience = (FIRST_SHARES, 1) if can_improve else (LAST_SHARES, LAST_PATIENCE)
-    clean_up = Trial(Allowance(patience * max(usual_work, LEAST_USUAL_WORK) + route.work, shares))
+    clean_up = Trial(Allowance(patience * usual_work + route.work, shares))
     clean_up.start(simplex)
     clean_up.pivot()
     return vertex_of(simplex, simplex.status, route.counts(clean_up.factorisations_and_pivots()[1]))
