@@ -132,6 +132,21 @@ def loaded_plate(side):
     return program(entries, np.r_[np.zeros(3 * nodes), -1], -limit, limit)
 
 
+def tomography(side):
+    """The image of least total variation with a given shape's sums along six directions. They determine it."""
+    i, j = np.indices((side, side)).reshape(2, -1)
+    shape = (np.hypot(i - side / 2, j - side / 2) ** 2 < side**2 / 6) & (np.sin(i / 5) * np.cos(j / 7) < 0.4)
+    rays = [a * i + b * j for a, b in ((1, 0), (0, 1), (1, 1), (1, -1), (1, 2), (2, -1))]
+    sums = sp.vstack([sp.csr_array((np.ones(side**2), (ray - ray.min(), i * side + j))) for ray in rays])
+    step, same = sp.eye_array(side - 1, side) - sp.eye_array(side - 1, side, k=1), sp.eye_array(side)
+    steps = sp.vstack([sp.kron(step, same), sp.kron(same, step)])
+    edges = sp.eye_array(steps.shape[0])
+    entries = sp.block_array([[sums, None, None], [steps, edges, -edges]])
+    cost = np.r_[np.zeros(side**2), np.ones(2 * edges.shape[0])]
+    given = np.r_[sums @ shape, np.zeros(edges.shape[0])]
+    return program(entries, cost, np.r_[0 * cost, given], np.r_[np.where(cost, INF, 1), given])
+
+
 def _through(entries, x, cost, upper):
     rhs = entries @ x
     return program(entries, cost, np.r_[np.zeros(len(x)), rhs], np.r_[np.full(len(x), upper), rhs])

@@ -7,6 +7,7 @@ from karmarkar_sparse.phase2 import search
 from karmarkar_sparse.phase2.last_system import LastSystem
 from karmarkar_sparse.phase3 import route
 from karmarkar_sparse.phase3.vertex import purify
+from karmarkar_sparse.pipeline import three_phases
 from karmarkar_sparse.status import Status
 from tests import proofs
 from tests.control import FORMS, least_fuel
@@ -18,6 +19,7 @@ from tests.phase3.problems import (
     loaded_plate,
     primal_face_with_small_rooms,
     random_circulation,
+    tomography,
     vertex_cover,
 )
 from tests.programs import as_problem
@@ -171,6 +173,26 @@ def test_steps_that_fail_on_the_first_point_are_taken_again_from_a_better_one(ma
     assert again.iterations > plain.iterations
     assert again.stats.face_moves > 2500
     assert on_the_lu(again.stats) < 500
+
+
+def test_dear_moves_after_the_steps_give_way_to_a_better_point(monkeypatch):
+    ends = []
+    monkeypatch.setattr("karmarkar_sparse.phase3.vertex.LEAST_USUAL_WORK", 0)
+    monkeypatch.setattr(three_phases, "phases_work", lambda *_: 100)
+    monkeypatch.setattr(three_phases, "purify", lambda *given: ends.append(purify(*given)) or ends[-1])
+    solved(primal_face_with_small_rooms(3e-6))
+    first, second = ends
+    assert first.status is Status.ITERATION_LIMIT and first.counts.face_moves > 2500
+    assert first.counts.primal_moves < second.counts.primal_moves / 10
+
+
+@pytest.mark.parametrize("side", [70, 80, 90])
+@pytest.mark.parametrize("form", FORMS)
+def test_the_clean_up_chases_no_rounding_over_a_degenerate_face(form, side):
+    problem = FORMS[form](as_problem(tomography(side)))
+    result = ks.solve(problem, "primal-dual")
+    proofs.assert_proven(problem, result)
+    assert result.stats.cleanup_pivots < 10
 
 
 def test_a_long_clean_up_gives_way_to_further_steps():

@@ -124,7 +124,7 @@ cdef class Simplex:
         self.rows.check_matrix(self.tableau)
         self.round.attempts_left = PIVOTS_PER_VARIABLE * basis.total + SPARE_PIVOTS
         self.round.collapse_limit = basis.collapses + MOST_COLLAPSES
-        self.round.perturbation, self.round.waived = FIRST_PERTURBATION, 0
+        self.round.perturbation, self.round.is_perturbed, self.round.waived = FIRST_PERTURBATION, False, 0
         self.rounds, self.allowed, self.has_ray, self.tableau.careful = 0, 1, False, False
         return 0
 
@@ -139,6 +139,11 @@ cdef class Simplex:
             if end == FARKAS_RAY or end == PIVOT_LIMIT or end == LOST:
                 break
             faults = find_faults(b)
+            if is_slight(&faults) and not (t.careful or round.is_perturbed):
+                # An ill-conditioned basis magnifies rounding. Pivots would chase that all over a degenerate face.
+                t.careful = True
+                t.refresh(True, True)
+                faults = find_faults(b)
             if self.rounds == ROUNDS or (faults.primal == INFINITY and self.rounds):
                 return LOST
             self.rounds += 1
@@ -157,7 +162,7 @@ cdef class Simplex:
     cdef int start_method(self, const Faults* faults) except -1 nogil:
         cdef Round* round = &self.round
         cdef bint is_first = self.rounds == 1
-        cdef bint is_far = is_first and faults.bounds + faults.flippable_signs + faults.stubborn_signs > NEAR_FAULTS
+        cdef bint is_far = is_first and count_gross(faults) > NEAR_FAULTS
         cdef bint flips_suffice = faults.flippable_signs and not faults.stubborn_signs
         round.waived = round.streak = round.is_perturbed = 0
         if not is_first:
@@ -175,6 +180,14 @@ cdef class Simplex:
 
     cdef int run_method(self) except -1 nogil:
         return self.dual.run() if self.is_dual else self.primal.run()
+
+
+cdef inline index_t count_gross(const Faults* faults) noexcept nogil:
+    return faults.bounds + faults.flippable_signs + faults.stubborn_signs
+
+
+cdef inline bint is_slight(const Faults* faults) noexcept nogil:
+    return faults.count > 0 and count_gross(faults) == 0
 
 
 cdef inline offset_t changes_of(FactoredBasis b) noexcept nogil:
