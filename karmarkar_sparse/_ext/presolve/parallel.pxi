@@ -66,8 +66,8 @@ cdef int reduce_parallels(WorkingLp w, const index_t* listed, index_t count, Key
     return 0
 
 
-cdef double ratio_between(WorkingLp w, const Variable* multiple, const Variable* base) noexcept nogil:
-    """The ratio of one variable's entries to another's, or zero if they are not parallel."""
+cdef double ratio_between(WorkingLp w, const Variable* multiple, const Variable* base, index_t ignored) noexcept nogil:
+    """The ratio of one variable's entries to another's, or zero if they are not parallel. `ignored` may be −1."""
     cdef double ratio = 0, value
     cdef index_t p, q
     if multiple.length != base.length:
@@ -75,8 +75,10 @@ cdef double ratio_between(WorkingLp w, const Variable* multiple, const Variable*
     for q in range(base.length):
         w.slot[base.entries[q].other] = q
     for p in range(multiple.length):
+        if multiple.entries[p].other == ignored:
+            continue
         q, value = w.slot[multiple.entries[p].other], multiple.entries[p].value
-        if p == 0 and q >= 0:
+        if ratio == 0 and q >= 0:
             ratio = value / base.entries[q].value
         if q < 0 or fabs(value - ratio * base.entries[q].value) > 2 * TERM_ROUNDING * fabs(value):
             ratio = 0
@@ -86,7 +88,7 @@ cdef double ratio_between(WorkingLp w, const Variable* multiple, const Variable*
 
 
 cdef int reduce_pair(WorkingLp w, index_t k, index_t base) except -1 nogil:
-    cdef double ratio = ratio_between(w, &w.variables[k], &w.variables[base])
+    cdef double ratio = ratio_between(w, &w.variables[k], &w.variables[base], -1)
     if not 1 / LARGEST_RATIO < fabs(ratio) < LARGEST_RATIO:
         return 0
     if k >= w.cols:

@@ -40,6 +40,7 @@ include "free_columns.pxi"
 include "dependent_rows.pxi"
 include "merging.pxi"
 include "parallel.pxi"
+include "absolute_values.pxi"
 
 # Another round must be earned by removing this share of the variables: a round costs less than an iteration does.
 # Columns that get a cost count too, since an objective that was written as a row has hidden theirs from the rules.
@@ -106,6 +107,8 @@ cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
     for k in range(w.cols):
         schedule(w, k)
     w.halted = w.watch.stopped()
+    drain_queue(w)
+    fold_absolute_values(w, <code_t*>scratch)
     drain_queue(w)
     update_lists(w)
     audit_lp(w)
