@@ -15,10 +15,12 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.interfaces import bridge
+from karmarkar_sparse.interfaces.cvxpy_bounds import decline_inferred_bounds
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import Status
 
+NAME = "KARMARKAR"
 STATUSES = {
     Status.OPTIMAL: settings.OPTIMAL,
     Status.INFEASIBLE: settings.INFEASIBLE,
@@ -39,7 +41,7 @@ CITATION = """@article{karmarkar1984,
 class Karmarkar(ConicSolver):
     """Takes the options of `ks.solve`, here or in `problem.solve`. `solver_stats.extra_stats` is the `ks.Result`."""
 
-    BOUNDED_VARIABLES = True
+    BOUNDED_VARIABLES = decline_inferred_bounds(NAME)  # failing that, all bounds come as rows
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
@@ -53,7 +55,7 @@ class Karmarkar(ConicSolver):
         return hash(type(self))
 
     def name(self) -> str:
-        return "KARMARKAR"
+        return NAME
 
     def import_solver(self) -> None:
         """Whoever has this class has the solver."""
@@ -98,8 +100,9 @@ class Karmarkar(ConicSolver):
     def _to_problem(self, data: Any) -> Problem:
         row_upper = data[settings.B]
         row_lower = np.where(np.arange(len(row_upper)) < data[self.DIMS].zero, row_upper, -np.inf)
-        lower, upper = bridge.lower_bound(data[settings.LOWER_BOUNDS]), bridge.upper_bound(data[settings.UPPER_BOUNDS])
-        return Problem(data[settings.C], data[settings.A], row_lower, row_upper, lower, upper)
+        lower, upper = data.get(settings.LOWER_BOUNDS), data.get(settings.UPPER_BOUNDS)
+        bounds = bridge.lower_bound(lower), bridge.upper_bound(upper)
+        return Problem(data[settings.C], data[settings.A], row_lower, row_upper, *bounds)
 
     def _by_constraint(self, multipliers: Floats, inverse_data: Any) -> Any:
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]

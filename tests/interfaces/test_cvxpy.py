@@ -6,6 +6,7 @@ from tests.interfaces import models
 
 cp = pytest.importorskip("cvxpy")
 from karmarkar_sparse.interfaces.cvxpy import Karmarkar  # noqa: E402
+from karmarkar_sparse.interfaces.cvxpy_bounds import decline_inferred_bounds  # noqa: E402
 
 
 def build(case="minimize", native_bounds=True):
@@ -50,6 +51,35 @@ def test_piecewise_linear_atoms_matrices_and_no_constraints():
     problem = cp.Problem(cp.Minimize(cp.sum(cp.abs(X - target)) + cp.max(X) / 2), [X <= 4])
     assert problem.solve(solver=Karmarkar()) == pytest.approx(3)
     assert cp.Problem(cp.Minimize(cp.Variable(bounds=[2, 3]))).solve(solver=Karmarkar()) == 2
+
+
+LOSSES = {  # of residuals and signs, in either NumPy or CVXPY
+    "hinge": lambda lib, e, y: lib.maximum(1 - lib.multiply(y, e), 0),
+    "quantile": lambda lib, e, y: lib.maximum(0.9 * e, -0.1 * e),
+    "weighted": lambda lib, e, y: lib.abs(lib.multiply(2 + y, e)),
+    "capped gain": lambda lib, e, y: -lib.minimum(lib.multiply(y, e), 0.5),
+}
+
+
+@pytest.mark.parametrize("attributes", [{}, {"nonneg": True}, {"bounds": [-np.inf, 0.5]}, {"bounds": [-1, 1]}])
+@pytest.mark.parametrize("loss", LOSSES)
+def test_no_inferred_bound_changes_the_problem(loss, attributes):
+    """Clarabel takes no bounds, so CVXPY infers none for it."""
+    rng = np.random.default_rng(0)
+    data, given, signs = rng.normal(size=(40, 4)), rng.normal(size=40), rng.choice([-1.0, 1.0], 40)
+    x = cp.Variable(4, **attributes)
+    problem = cp.Problem(cp.Minimize(cp.sum(LOSSES[loss](cp, data @ x - given, signs))))
+    least = problem.solve(solver=cp.CLARABEL)
+    assert problem.solve(solver=Karmarkar()) == pytest.approx(least, rel=1e-6)
+    assert LOSSES[loss](np, data @ x.value - given, signs).sum() == pytest.approx(least, rel=1e-6)
+
+
+def test_without_the_record_of_its_solver_cvxpy_writes_bounds_as_rows(monkeypatch):
+    monkeypatch.delattr("cvxpy.utilities.solver_context.SolverInfo")
+    monkeypatch.setattr(Karmarkar, "BOUNDED_VARIABLES", decline_inferred_bounds("KARMARKAR"))
+    problem = build()
+    assert problem.solve(solver=Karmarkar()) == pytest.approx(build().solve(solver=cp.HIGHS))
+    assert problem.solver_stats.extra_stats.row_duals.size > 9
 
 
 def test_a_changed_parameter_starts_from_the_last_basis():
