@@ -44,6 +44,7 @@ def noisy(points, unknowns):
         (8, {"above": 0.9, "below": 0.1, "least": 0.0}, 70),
         (8, {"above": 0.1, "below": 0.9}, 70),
         (8, {"dead_zone": 0.1, "least": -0.1}, 70),
+        (8, {"below": -0.01}, 70),
         (3, {"budget": 90.0}, 71),
         (8, {"dead_zone": 0.1, "least": 0.0}, 140),
         (8, {"least": 1e-11}, 140),

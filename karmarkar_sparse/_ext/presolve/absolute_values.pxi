@@ -1,11 +1,15 @@
 # An absolute value as modelling layers write it: a column t with  t + u ≥ b  and  t + ρ·u ≥ b′,  where u is a sum of
-# other columns and ρ < 0. The two slopes may differ, as in a quantile's loss. A cost, or budgets, hold t from above.
+# other columns and ρ = −1. Any two slopes will do, as in a quantile's loss or a tariff for buying and selling. A cost,
+# or budgets, hold t from above.
 #
 # The column comes to stand for t + u. The first row is then only its bound, and the second keeps its pattern.
 #
 # Needs the host's imports; trail.pxi; rounding.pxi; working_lp.pxi; `transfer_bounds` of bound_transfer.pxi; `blocks`,
 # `sole_blocker` of dual_fixing.pxi; `can_move`, `can_substitute`, `spread_column` of substitution.pxi; FILL_LIMIT of
 # free_columns.pxi; `ratio_between` of parallel.pxi.
+
+# Two slopes of one sign must be this far apart, or their difference has lost its last digits.
+cdef double LEAST_BEND = 1.05
 
 cdef enum:
     # Each budget takes in the entries of u, and is searched for each. So there must be few of both.
@@ -67,9 +71,9 @@ cdef int fold_if_mirrored(WorkingLp w, index_t j, Mirror mirror) except -1 nogil
     cdef Nonzero gone = column.entries[mirror.gone], kept = column.entries[mirror.kept]
     cdef double ratio = ratio_between(w, &w.variables[kept.other], &w.variables[gone.other], j)
     cdef double slope = ratio * gone.value / kept.value
-    if not -LARGEST_RATIO < slope < -1 / LARGEST_RATIO:
+    if not 1 / LARGEST_RATIO < fabs(slope) < LARGEST_RATIO or 1 / LEAST_BEND < slope < LEAST_BEND:
         return 0
-    if slope > -1:
+    if fabs(slope) < 1:
         gone, kept, slope, mirror = kept, gone, 1 / slope, Mirror(mirror.kept, mirror.gone, mirror.side)
     if (w.variables[gone.other].doubtful or w.variables[kept.other].doubtful or is_noise(w, column, gone)
             or not fabs(held_at(w, gone, mirror.side).value) <= REMOTE * w.bound_unit
@@ -90,7 +94,9 @@ cdef bint suits_its_budgets(WorkingLp w, const Variable* column, Mirror mirror) 
 
 cdef bint implies_own_bound(WorkingLp w, index_t j, code_t side, Nonzero gone, Nonzero kept,
                             double slope) noexcept nogil:
-    """The second row less ρ times the first has no u, and bounds (1 − ρ)·t."""
+    """The second row less ρ times the first has no u, and bounds (1 − ρ)·t if ρ is negative."""
+    if slope > 0:
+        return fabs(bound_at(w.variables[j].bounds, side)) == INFINITY
     cdef Rounded implied = rounded_sum(held_at(w, kept, side), rounded_times(held_at(w, gone, side), -slope), 0)
     cdef double margin = rounded_sum(implied, rounded_times(rounded_bound(w, j, side), slope - 1), bound_tie(w)).value
     return margin >= 0 if side == AT_LOWER else margin <= 0
