@@ -73,7 +73,7 @@ def check_log(log: object) -> None:
 
 def reporting(verbose: bool, *logs: Log | None, linear_solver: str = "auto") -> AbstractContextManager[Reporter]:
     """The reporter for the options `verbose` and `log`. A file is added to, so that it can hold a series of solves."""
-    if not verbose and logs.count(None) == len(logs) and linear_solver != "mumps":
+    if not verbose and all(log is None for log in logs) and linear_solver != "mumps":
         return nullcontext(Reporter())
     return _reporting(verbose, logs, linear_solver)
 

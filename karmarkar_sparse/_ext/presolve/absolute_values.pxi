@@ -1,6 +1,6 @@
-# An absolute value as modelling layers write it: a column t with  t + u ≥ b  and  t + ρ·u ≥ b′,  where u is a sum of
-# other columns and ρ = −1. Any two slopes will do, as in a quantile's loss or a tariff for buying and selling. A cost,
-# or budgets, hold t from above.
+# A column t with  t + u ≥ b  and  t + ρ·u ≥ b′,  where u is a sum of other columns. With ρ = −1 that is an absolute
+# value as modelling layers write it. Other slopes give a quantile's loss, or a tariff for buying and selling. Any
+# further rows of t are its *budgets*, which hold it from above.
 #
 # The column comes to stand for t + u. The first row is then only its bound, and the second keeps its pattern.
 #
