@@ -20,8 +20,9 @@ from karmarkar_sparse.status import Status
 
 # With more undecided variables per row, a wrong face was seen to cost nearly as many pivots as there are rows.
 UNDECIDED_SHARE = 0.05
-# If Phase II can give a better point, Phase III ends as soon as its way looks long beside the work of coming so far.
-FIRST_SHARES = Shares(granted=0.15, most=math.inf, forecast=4)
+# If Phase II can give a better point, Phase III ends once its way looks far longer than the work of coming so far.
+# Forecasts swing tenfold from leg to leg, and on nearly dependent rows the later point is the worse.
+FIRST_SHARES = Shares(granted=0.15, most=4, forecast=20)
 # Otherwise the usual work counts many times over. It ends only where an ill-conditioned basis might take hours.
 LAST_SHARES, LAST_PATIENCE = Shares(granted=1, most=math.inf, forecast=2), 30
 # A smaller program is allowed as much as one with this usual work, which takes some 50 ms.
@@ -48,7 +49,7 @@ def purify(
     """
     basis = FactoredBasis(lp, watch, PIVOTING_TOLERANCE)
     usual_work = max(usual_work, LEAST_USUAL_WORK)
-    route = Route(basis, point, factorisation, FIRST_SHARES.forecast * usual_work if can_improve else math.inf)
+    route = Route(basis, point, factorisation, FIRST_SHARES.most * usual_work if can_improve else math.inf)
     try:
         simplex = Simplex(route.purify())
     except (Stopped, WrongFace) as end:
