@@ -195,9 +195,16 @@ def test_the_clean_up_chases_no_rounding_over_a_degenerate_face(form, side):
     assert result.stats.cleanup_pivots < 10
 
 
-def test_a_long_clean_up_gives_way_to_further_steps():
-    """The first point misjudges the face of this mesh, and the clean-up from it takes some 700 pivots."""
-    assert solved(loaded_plate(70), presolve=True).stats.cleanup_pivots < 100
+@pytest.mark.parametrize("side", [50, 60])
+def test_a_long_clean_up_gives_way_to_further_steps(side, monkeypatch):
+    """So rough a point misjudges the face of the mesh, as the usual one can on a finer mesh."""
+    ends = []
+    monkeypatch.setattr(search, "_targets", lambda *_: (1e-2, 0.0))
+    monkeypatch.setattr(three_phases, "shows_its_face", lambda _: True)
+    monkeypatch.setattr(route, "LARGE_FACE", np.inf)
+    monkeypatch.setattr(three_phases, "purify", lambda *given: ends.append(purify(*given)) or ends[-1])
+    solved(loaded_plate(side))
+    assert [end.status for end in ends] == [Status.ITERATION_LIMIT, Status.OPTIMAL]
 
 
 @pytest.mark.parametrize("make", LARGE_FACES)

@@ -69,7 +69,7 @@ static inline void ks_raise_flag(int* flag) { __atomic_store_n(flag, 1, __ATOMIC
 static inline int ks_is_raised(int* flag) { return __atomic_load_n(flag, __ATOMIC_SEQ_CST); }
 #endif
 
-#ifdef __linux__
+#if defined(__linux__) && defined(_GNU_SOURCE) /* which Python.h defines */
 /* Linux often queues a new thread behind its creator, for milliseconds, while other processors idle. Barring it from
    the creator's for a moment moves it at once, and leaves it bound to none. */
 static inline void ks_thread_move_away(ks_thread* thread) {
