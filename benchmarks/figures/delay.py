@@ -11,6 +11,7 @@ from benchmarks.internals import solve_watching_stages
 from benchmarks.markdown import duration, table
 
 STAGES = ("presolve", "ordering", "phase2", "phase3")
+METHOD = "primal-dual"  # "auto" may answer by pivots, and never come to those stages
 # Far enough into the stage to be inside its compiled code.
 INTO_STAGE_SECONDS = 0.3
 # The time limit is this multiple of the moment of Ctrl-C, in case the second run is slower.
@@ -41,7 +42,7 @@ def _overrun(problem: ks.Problem, stage: str, limit: float) -> float | None:
             sleep(max(held[0], 0))
 
     start = perf_counter()
-    stopped = solve_watching_stages(problem, hold, time_limit=limit).status is ks.Status.TIME_LIMIT
+    stopped = solve_watching_stages(problem, hold, method=METHOD, time_limit=limit).status is ks.Status.TIME_LIMIT
     return perf_counter() - start - limit if stopped and held and held[0] >= 0 else None
 
 
@@ -53,9 +54,13 @@ def _interrupt(problem: ks.Problem, stage: str) -> tuple[float, float] | None:
         pressed.append(perf_counter())
         signal.raise_signal(signal.SIGINT)
 
+    def arm(name: str) -> None:
+        if name == stage and timer.ident is None:
+            timer.start()
+
     timer, start = threading.Timer(INTO_STAGE_SECONDS, press), perf_counter()
     try:
-        solve_watching_stages(problem, lambda name: timer.start() if name == stage and timer.ident is None else None)
+        solve_watching_stages(problem, arm, method=METHOD)
     finally:
         timer.cancel()
     return (pressed[0] - start, perf_counter() - start) if pressed else None
