@@ -14,7 +14,7 @@ from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint, LastFactorisation
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.phase3.route import Route, WrongFace
-from karmarkar_sparse.simplex.budget import Allowance, Shares, Trial
+from karmarkar_sparse.simplex.budget import Allowance, Shares, pivot_within
 from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, Counts, Vertex, solution_of, vertex_of
 from karmarkar_sparse.status import Status
 
@@ -56,10 +56,8 @@ def purify(
         status = Status.INTERRUPTED if isinstance(end, Stopped) else Status.ITERATION_LIMIT
         return Vertex(status, solution_of(basis), None, route.counts())
     shares, patience = (FIRST_SHARES, 1) if can_improve else (LAST_SHARES, LAST_PATIENCE)
-    clean_up = Trial(Allowance(patience * usual_work + route.work, shares))
-    clean_up.start(simplex)
-    clean_up.pivot()
-    return vertex_of(simplex, simplex.status, route.counts(clean_up.factorisations_and_pivots()[1]))
+    _, pivots = pivot_within(Allowance(patience * usual_work + route.work, shares), simplex).factorisations_and_pivots()
+    return vertex_of(simplex, simplex.status, route.counts(pivots))
 
 
 def purify_primal(lp: LinearProgram, values: Floats, watch: Watch) -> Vertex:

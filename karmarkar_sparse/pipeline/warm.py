@@ -15,7 +15,7 @@ from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.simplex.allowances import phases_work
-from karmarkar_sparse.simplex.budget import Allowance, Shares, Trial
+from karmarkar_sparse.simplex.budget import Allowance, Shares, pivot_within
 from karmarkar_sparse.simplex.pivots import optimise, start_from
 from karmarkar_sparse.status import BasisStatus
 
@@ -57,10 +57,8 @@ def claims_by_pivots(simplex: Simplex, run: Run, factor_flops: float) -> Iterato
     if run.options.method == "simplex":  # a cold solve would pivot too, and from further away
         vertex = optimise(simplex)
     else:
-        trial = Trial(Allowance(phases_work(simplex.tableau.basis.lp, FLOP_COST * factor_flops), WARM_SHARES))
-        trial.start(simplex)
-        trial.pivot()
-        vertex = trial.vertex()
+        allowance = Allowance(phases_work(simplex.tableau.basis.lp, FLOP_COST * factor_flops), WARM_SHARES)
+        vertex = pivot_within(allowance, simplex).vertex()
     yield claim_of_vertex(vertex, run)
     if run.limit_reached():
         yield Claim(None, vertex.solution)

@@ -7,7 +7,7 @@ work, and more while its recent pace promises an early end. All work is counted,
 from typing import NamedTuple
 
 from karmarkar_sparse._ext.simplex.legs import Legs
-from karmarkar_sparse.simplex.pivots import Counts, Vertex, vertex_of
+from karmarkar_sparse.simplex.pivots import Counts, Pivoting, Vertex, vertex_of
 
 
 class Shares(NamedTuple):
@@ -30,3 +30,11 @@ class Trial(Legs):
 
     def vertex(self) -> Vertex:
         return vertex_of(self.simplex, self.end(), self.counts())
+
+
+def pivot_within(allowance: Allowance, simplex: Pivoting) -> Trial:
+    """Until the run ends or the allowance refuses it."""
+    trial = Trial(allowance)
+    trial.start(simplex)
+    trial.pivot()
+    return trial
