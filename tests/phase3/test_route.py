@@ -37,6 +37,14 @@ def solved(lp, **options):
     return result
 
 
+@pytest.fixture
+def ends(monkeypatch):
+    """What each run of Phase III leaves."""
+    ends = []
+    monkeypatch.setattr(three_phases, "purify", lambda *given: ends.append(purify(*given)) or ends[-1])
+    return ends
+
+
 def on_the_lu(stats):
     return stats.primal_moves + stats.dual_moves + stats.cleanup_pivots
 
@@ -175,11 +183,9 @@ def test_steps_that_fail_on_the_first_point_are_taken_again_from_a_better_one(ma
     assert on_the_lu(again.stats) < 500
 
 
-def test_dear_moves_after_the_steps_give_way_to_a_better_point(monkeypatch):
-    ends = []
+def test_dear_moves_after_the_steps_give_way_to_a_better_point(ends, monkeypatch):
     monkeypatch.setattr("karmarkar_sparse.phase3.vertex.LEAST_USUAL_WORK", 0)
     monkeypatch.setattr(three_phases, "phases_work", lambda *_: 100)
-    monkeypatch.setattr(three_phases, "purify", lambda *given: ends.append(purify(*given)) or ends[-1])
     solved(primal_face_with_small_rooms(3e-6))
     first, second = ends
     assert first.status is Status.ITERATION_LIMIT and first.counts.face_moves > 2500
@@ -196,13 +202,11 @@ def test_the_clean_up_chases_no_rounding_over_a_degenerate_face(form, side):
 
 
 @pytest.mark.parametrize("side", [50, 60])
-def test_a_long_clean_up_gives_way_to_further_steps(side, monkeypatch):
+def test_a_long_clean_up_gives_way_to_further_steps(side, ends, monkeypatch):
     """So rough a point misjudges the face of the mesh, as the usual one can on a finer mesh."""
-    ends = []
     monkeypatch.setattr(search, "_targets", lambda *_: (1e-2, 0.0))
     monkeypatch.setattr(three_phases, "shows_its_face", lambda _: True)
     monkeypatch.setattr(route, "LARGE_FACE", np.inf)
-    monkeypatch.setattr(three_phases, "purify", lambda *given: ends.append(purify(*given)) or ends[-1])
     solved(loaded_plate(side))
     assert [end.status for end in ends] == [Status.ITERATION_LIMIT, Status.OPTIMAL]
 

@@ -210,6 +210,7 @@ def test_a_clean_up_passes_its_limit_only_with_headway(monkeypatch, routes, stat
     limited = purify(lp, far, None, Watch(), 1e6, can_improve=True)
     assert limited.status is status
     assert (limited.counts.cleanup_pivots == 1000) == (status is Status.OPTIMAL)
+    assert 1e6 < limited.counts.work < 4.5e6
 
 
 def test_a_clean_up_is_more_patient_with_the_last_point(monkeypatch):
