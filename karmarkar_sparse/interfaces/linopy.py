@@ -29,7 +29,7 @@ OWN_NAMES = {Status.INTERRUPTED: "user_interrupt", Status.NUMERICAL_ERROR: "inte
 # Arguments of `Model.solve` about how a model reaches a solver, and about what a linear program does not have.
 IDLE_ARGUMENTS = (
     *("env", "explicit_coordinate_names", "io_api", "keep_files", "progress", "set_names", "slice_size"),
-    *("mock_solve", "reformulate_sos", "sanitize_infinities", "sanitize_zeros"),
+    *("mock_solve", "reformulate_sos", "sanitize_infinities"),
 )
 
 
@@ -64,17 +64,18 @@ class LastSolve:
         return sorted(self._infeasible[1][found.row_lower | found.row_upper].tolist())
 
 
-def solve(model: Model, **options: Any) -> tuple[str, str]:
+def solve(model: Model, *, sanitize_zeros: bool = True, **options: Any) -> tuple[str, str]:
     """Solve a linopy model with the options of `ks.solve`, and put the solution and the duals into it.
 
-    Also takes linopy's `log_fn`, `log_to_console`, `basis_fn` and `warmstart_fn`. Returns linopy's status and
-    termination condition. At a limit the status is "ok" only if the point is feasible, and "warning" otherwise.
+    Also takes linopy's `sanitize_zeros`, `log_fn`, `log_to_console`, `basis_fn` and `warmstart_fn`. Returns linopy's
+    status and termination condition. At a limit the status is "ok" if the point is feasible, and otherwise "warning".
     Raises `ValueError` for a model that is not a linear program, or has no objective.
     """
     _require_linear_program(model)
     model.reset_solution()
     model.solver = None  # an earlier solver's model would no longer match
-    model.constraints.sanitize_zeros()
+    if sanitize_zeros:
+        model.constraints.sanitize_zeros()
     model.constraints.sanitize_infinities()
     matrices = model.matrices
     problem = _to_problem(matrices, model.objective.sense == "max")

@@ -11,6 +11,7 @@ import numpy as np
 from pyomo import core
 from pyomo.common.numeric_types import native_numeric_types, nonpyomo_leaf_types
 from pyomo.contrib.solver.common.util import IncompatibleModelError
+from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.repn import generate_standard_repn
 
 from karmarkar_sparse.interfaces import bridge
@@ -150,6 +151,10 @@ def _current(kept: Expansion | None, owner: Any) -> Expansion:
 
 
 def require_understood(model: Any) -> None:
+    if isinstance(model, ICategorizedObject):
+        raise IncompatibleModelError("models of pyomo.kernel are not supported; build it with pyomo.environ")
+    if not model.is_constructed():  # it would look empty
+        raise IncompatibleModelError(f"{model.name} is abstract; solve what its create_instance() returns")
     for kind in model.collect_ctypes(active=True):
         if issubclass(kind, core.base.component.ActiveComponent) and kind not in UNDERSTOOD:
             for component in model.component_data_objects(kind, active=True):

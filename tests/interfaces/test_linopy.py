@@ -57,6 +57,19 @@ def test_scaled_and_frozen_parts_come_back_in_the_users_units():
     assert_allclose([model.objective.value, x.solution, model.dual["row"]], [6, 1.5, 2])
 
 
+@pytest.mark.parametrize(
+    ("coefficient", "sanitize", "optimum"), [(1e-11, False, 1e11), (0, False, np.nan), (1e-11, True, 0), (0, True, 0)]
+)
+def test_tiny_coefficients_are_removed_only_if_the_user_lets_linopy(coefficient, sanitize, optimum):
+    model = linopy.Model()
+    x = model.add_variables(0, name="x")
+    model.add_constraints(coefficient * x >= 1)
+    model.add_objective(1 * x)
+    _, condition = model.solve("karmarkar", sanitize_zeros=sanitize)
+    assert condition == ("infeasible" if np.isnan(optimum) else "optimal")
+    assert_allclose(model.objective.value, optimum)
+
+
 def test_a_model_without_constraints():
     model = linopy.Model()
     model.add_objective(2 * model.add_variables(3, name="x"))

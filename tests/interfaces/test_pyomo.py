@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from tests.interfaces import models
 
 pyo = pytest.importorskip("pyomo.environ")
+from pyomo import kernel  # noqa: E402
 from pyomo.contrib.solver.common import util  # noqa: E402
 from pyomo.contrib.solver.common.factory import SolverFactory  # noqa: E402
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition  # noqa: E402
@@ -121,6 +122,18 @@ def test_refusals(spoil, cause):
     spoil(model)
     with pytest.raises(util.IncompatibleModelError, match=cause):
         SolverFactory("karmarkar").solve(model)
+
+
+@pytest.mark.parametrize("factory", [SolverFactory, pyo.SolverFactory])
+def test_models_of_another_kind_are_refused(factory):
+    abstract = pyo.AbstractModel()
+    abstract.x = pyo.Var(bounds=(1, 2))
+    abstract.cost = pyo.Objective(rule=lambda model: model.x)
+    for model, cause in ((abstract, "create_instance"), (kernel.block(), r"pyomo\.kernel")):
+        with pytest.raises(util.IncompatibleModelError, match=cause):
+            factory("karmarkar").solve(model)
+    factory("karmarkar").solve(instance := abstract.create_instance())
+    assert instance.x.value == 1
 
 
 def with_vanishing_terms(kind, bounds):
