@@ -18,12 +18,14 @@ ctypedef struct KeyedVariable:
     index_t variable  # −1 if empty
 
 
-cdef inline uint32_t direction_key(const Variable* variable) noexcept nogil:
-    """Two pseudo-random combinations of the entries have a ratio that scaling does not change."""
+cdef inline uint32_t direction_key(const Variable* variable, index_t ignored) noexcept nogil:
+    """Two pseudo-random combinations of the entries have a ratio that scaling does not change. `ignored` may be −1."""
     cdef double first = 0, second = 0
     cdef uint64_t bits, pattern = 0
     cdef index_t p
     for p in range(variable.length):
+        if ignored >= 0 and variable.entries[p].other == ignored:
+            continue
         bits = <uint64_t>(variable.entries[p].other + 1) * 0x9E3779B97F4A7C15ULL
         bits = (bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15ULL
         pattern += bits
@@ -34,12 +36,23 @@ cdef inline uint32_t direction_key(const Variable* variable) noexcept nogil:
     return ((pattern + (bits >> 24)) * 0x9E3779B97F4A7C15ULL) >> 32
 
 
-cdef inline size_t first_place(WorkingLp w, index_t k, size_t size) noexcept nogil:
-    """In a table of this size. Brings the variable's key up to date."""
+cdef inline uint32_t current_key(WorkingLp w, index_t k) noexcept nogil:
     cdef Variable* variable = &w.variables[k]
     if variable.key == 0 and not variable.removed:
-        variable.key = direction_key(variable)
-    return (<uint64_t>variable.key * size) >> 32
+        variable.key = direction_key(variable, -1)
+    return variable.key
+
+
+cdef inline size_t first_place(size_t size, uint32_t key) noexcept nogil:
+    return (<uint64_t>key * size) >> 32
+
+
+cdef inline size_t place_of(const KeyedVariable* table, size_t size, uint32_t key) noexcept nogil:
+    """The one that holds this key, or else an empty one."""
+    cdef size_t place = first_place(size, key)
+    while table[place].variable >= 0 and table[place].key != key:
+        place = place + 1 if place + 1 < size else 0
+    return place
 
 
 cdef int reduce_parallels(WorkingLp w, const index_t* listed, index_t count, KeyedVariable* table) except -1 nogil:
@@ -51,14 +64,12 @@ cdef int reduce_parallels(WorkingLp w, const index_t* listed, index_t count, Key
     memset(table, -1, size * sizeof(KeyedVariable))
     for q in range(count):
         if q + KEYS_AHEAD < count:
-            prefetch(table + first_place(w, listed[q + KEYS_AHEAD], size))
+            prefetch(table + first_place(size, current_key(w, listed[q + KEYS_AHEAD])))
         k = listed[q]
         if w.variables[k].removed or w.variables[k].length == 0 or should_halt(w):
             continue
-        place = first_place(w, k, size)
-        key = w.variables[k].key
-        while table[place].variable >= 0 and table[place].key != key:
-            place = place + 1 if place + 1 < size else 0
+        key = current_key(w, k)
+        place = place_of(table, size, key)
         if table[place].variable >= 0:
             reduce_pair(w, k, table[place].variable)
         if not w.variables[k].removed:

@@ -7,6 +7,7 @@ cimport cython
 from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, fabs, ldexp
 from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from karmarkar_sparse._ext.core.arena cimport Arena, has_room, resize, take_floats, take_indices, unset_indices
@@ -41,6 +42,7 @@ include "dependent_rows.pxi"
 include "merging.pxi"
 include "parallel.pxi"
 include "absolute_values.pxi"
+include "soft_bounds.pxi"
 
 # Another round must be earned by removing this share of the variables: a round costs less than an iteration does.
 # Columns that get a cost count too, since an objective that was written as a row has hidden theirs from the rules.
@@ -109,6 +111,7 @@ cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
     w.halted = w.watch.stopped()
     drain_queue(w)
     fold_absolute_values(w, <code_t*>scratch)
+    merge_soft_bounds(w, scratch)
     drain_queue(w)
     update_lists(w)
     audit_lp(w)
@@ -119,6 +122,7 @@ cdef int run_rules(WorkingLp w, void* scratch) except -1 nogil:
         share = WORTHWHILE_SHARE if w.row_count < MANY_ROWS else WORTHWHILE_SHARE_OF_MANY
         if before - w.remaining + w.newly_priced <= share * before:
             break
+    merge_soft_bounds(w, scratch)  # the rounds may have uncovered more
     with gil:
         drop_dependent_rows(w)
     drain_queue(w)
@@ -158,7 +162,7 @@ cdef class Reduction:
         self.kept = unset_indices(w.trail.arena, w.remaining)
         self.fixed = <code_t*>w.trail.arena.take_unset(w.remaining, sizeof(code_t))
         cdef offset_t nonzeros = number_survivors(w, self.kept)
-        if w.remaining < w.count:
+        if w.remaining < w.count or w.trail.record_count:
             self.arrays = unload_lp(w, self.kept, nonzeros)
             program.lower = floats_of(self.arrays[4], w.remaining)
             program.upper = floats_of(self.arrays[5], w.remaining)
@@ -166,7 +170,7 @@ cdef class Reduction:
             self.fixed[k] = program.lower[k] == program.upper[k]
 
     def take_arrays(self):
-        """Give up the reduced LP's start, row, value, cost, lower and upper. None if nothing was removed."""
+        """Give up the reduced LP's start, row, value, cost, lower and upper. None if nothing was changed."""
         arrays, self.arrays = self.arrays, None
         return arrays
 

@@ -40,11 +40,16 @@ ctypedef struct Merger:
     double ratio, shift
     Interval kept, merged
 
+ctypedef struct Stacking:
+    double ratio, top_cost, own_cost
+    bint inherits_reach
+
 ctypedef union Detail:
     Fixing fixing
     Transfer transfer
     SolvedRow pivot
     Merger merger
+    Stacking stacking
     double sign
 
 ctypedef void (*Undo)(const UndoRecord*, const Nonzero*, Restored*) noexcept nogil
