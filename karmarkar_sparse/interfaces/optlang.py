@@ -224,6 +224,11 @@ class _Lines:
         self.items: list[Any] = []
         self.answers: Sequence[Floats] | None = None  # lines that were added since have none
 
+    def holds(self, item: Any) -> bool:
+        """Its `problem` does not tell, for a user may name that before adding it."""
+        index = getattr(item, "_index", len(self.items))
+        return index < len(self.items) and self.items[index] is item
+
     def add(self, items: Sequence[Any]) -> None:
         for item in items:
             item._index = len(self.items)
@@ -265,11 +270,11 @@ class Model(interface.Model):
         self.objective.set_linear_coefficients(dict(zip(variables, given.c, strict=True)))
 
     def _admit(self, variables: Iterable[Variable]) -> None:
-        if missing := [variable for variable in variables if variable.problem is not self]:
+        if missing := [variable for variable in variables if not self._columns.holds(variable)]:
             self._add_variables(missing)
 
     def _add_variables(self, variables: Sequence[Variable]) -> None:
-        variables = [variable for variable in dict.fromkeys(variables) if variable.problem is not self]
+        variables = [variable for variable in dict.fromkeys(variables) if not self._columns.holds(variable)]
         bounds = np.reshape([_bounds(variable) for variable in variables], (-1, 2))
         super()._add_variables(variables)
         self.problem.add_columns(0.0, None, *bounds.T)
@@ -306,7 +311,7 @@ class Model(interface.Model):
         self.problem.delete_rows(self._rows.remove(constraints))
 
     def _set_variable_bounds_on_problem(self, *changes: Sequence[tuple[Variable, float | None]]) -> None:
-        for variable in {variable for side in changes for variable, _ in side if variable.problem is self}:
+        for variable in {variable for side in changes for variable, _ in side if self._columns.holds(variable)}:
             self.problem.set_column_bounds(variable._index, *_bounds(variable))
 
     def _complete_problem(self) -> None:

@@ -79,6 +79,15 @@ def test_what_is_not_linear_is_refused(model):
             refusing()
 
 
+def test_a_variable_may_name_its_model_before_it_is_added(model):
+    added, implied = (ours.Variable(name, lb=0, ub=1, problem=model) for name in ("added", "implied"))
+    added.ub = 2
+    model.add(added)
+    model.constraints.c.set_linear_coefficients({added: -1, implied: -1})
+    assert optimum(model) == 40
+    assert (added.primal, implied.primal) == (2, 1)
+
+
 def both(name):
     cobra = pytest.importorskip("cobra")
     reference = cobra.io.load_model(name)
@@ -106,6 +115,15 @@ def test_flux_balance_variability_and_knock_outs(name, count):
         return np.r_[solution.objective_value, ranges.to_numpy().ravel(), growth, m.slim_optimize()]
 
     assert answers(model) == pytest.approx(answers(reference), rel=1e-5, abs=1e-5, nan_ok=True)
+
+
+def test_loopless_flux_variability():
+    analysis, *models = both("textbook")
+    found, expected = (
+        analysis.flux_variability_analysis(m, ["FRD7", "SUCDi", "PGI"], loopless="cycleFreeFlux", processes=1)
+        for m in models
+    )
+    assert found.to_numpy() == pytest.approx(expected.to_numpy(), abs=1e-6)
 
 
 def test_parsimonious_fluxes_and_a_copy():
