@@ -80,13 +80,15 @@ def optimise(simplex: Pivoting, pivot_limit: int | None = None, work_limit: floa
 
 def cold_start(lp: LinearProgram, watch: Watch) -> Simplex:
     """From a crash basis."""
-    return start_from(lp, crash(lp), watch)
+    return start_from(lp, crash(lp), watch, is_cold=True)
 
 
-def start_from(lp: LinearProgram, statuses: Codes, watch: Watch, tolerance: float = PIVOTING_TOLERANCE) -> Simplex:
+def start_from(
+    lp: LinearProgram, statuses: Codes, watch: Watch, tolerance: float = PIVOTING_TOLERANCE, is_cold: bool = False
+) -> Simplex:
     basis = FactoredBasis(lp, watch, tolerance)
     basis.install(statuses)
-    return Simplex(Tableau(basis))
+    return Simplex(Tableau(basis), is_cold)
 
 
 def pivot_from(

@@ -52,7 +52,7 @@ class WorkingRows:
         self._tie_breaker = np.random.default_rng(0).random(rows)
         self._is_whole = False
         self._variables = self._working_variables()
-        self._simplex = start_from(self._working_program(), crash(lp)[self._variables], watch)
+        self._simplex = start_from(self._working_program(), crash(lp)[self._variables], watch, is_cold=True)
         self.work, self.pivots = 0.0, 0
 
     @property

@@ -11,7 +11,7 @@ import pytest
 
 import karmarkar_sparse as ks
 from karmarkar_sparse.editing import kept_basis
-from tests import problems
+from tests import problems, public
 from tests.model.mirror import Mirror, assert_same
 from tests.proofs import assert_proven
 
@@ -213,3 +213,32 @@ def test_the_tableau_is_the_dense_one_until_the_next_solve(seed):
     model.solve()
     with pytest.raises(ValueError, match="no tableau"):
         model.tableau_row(0)
+
+
+@pytest.mark.parametrize("name", ["iJO1366", "salmonella-iYS1720"])
+def test_flux_variability_keeps_its_feasible_point(name):
+    """Every column is boxed, so flips would make each basis dual feasible, and hundreds of pivots would follow."""
+    problem = ks.read(public.path("applied", name))
+    problem.col_lower[problem.c != 0] = 0.9 * ks.solve(problem).x[problem.c != 0]
+    model, pivots = ks.Model(problem, method="simplex"), 0
+    model.solve()
+    for j in range(900, 940):
+        problem.c[:] = np.arange(len(problem.c)) == j
+        model.set_costs(slice(None), problem.c)
+        assert_proven(problem, result := model.solve())
+        pivots += result.stats.cleanup_pivots
+    assert pivots < 40 * 30
+
+
+@pytest.mark.parametrize("costless", [0.0, 0.3])
+def test_new_costs_on_many_boxed_columns_are_met_by_flips(costless):
+    rng = np.random.default_rng(0)
+    weights, priced = rng.random((1, 3000)), rng.random(3000) >= costless
+    problem = ks.Problem(-rng.random(3000), weights * priced, -inf, 400, 0, 1)
+    problem.c *= priced
+    model = ks.Model(problem, method="simplex")
+    model.solve()
+    problem.c[:] = -rng.random(3000) * priced
+    model.set_costs(slice(None), problem.c)
+    assert_proven(problem, result := model.solve())
+    assert result.stats.cleanup_pivots <= 3

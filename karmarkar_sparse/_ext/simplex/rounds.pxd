@@ -34,6 +34,7 @@ cdef class Simplex:
     cdef Round round
     cdef Settled settled
     cdef Arena arena
+    cdef bint is_cold  # it began from a crash basis
     cdef offset_t calls
     cdef readonly double work  # of the last call, in sparse multiply-adds
 
@@ -48,6 +49,7 @@ cdef class Simplex:
     cdef int begin(self, FactoredBasis basis) except -1
     cdef int run_rounds(self, Tableau t, FactoredBasis b, bint resuming) except -1 nogil
     cdef int start_method(self, const Faults* faults) except -1 nogil
+    cdef bint should_flip(self, const Faults* faults) noexcept nogil
     cdef int run_method(self) except -1 nogil
 
 

@@ -1,9 +1,9 @@
 """The bounded simplex method, in rounds. Each round starts from the true bounds and costs.
 
-If a basic value breaks its bounds, or if flips alone make the basis dual feasible, the dual method runs. It first mends
-many wrong signs by its phase 1, and a few by shifting their costs, and it ends feasible or with a Farkas ray whatever
-the costs. Otherwise the primal method runs. From a far start, or on a streak of degenerate pivots, the dual method
-perturbs the costs and the primal method the bounds, less in each round. A budget of pivots bounds the whole.
+If a basic value breaks its bounds, the dual method runs, and often if flips alone make the basis dual feasible. It
+first mends many wrong signs by its phase 1, and a few by shifting their costs, and it ends feasible or with a Farkas
+ray whatever the costs. Otherwise the primal method runs. From a far start, or on a streak of degenerate pivots, the
+dual method perturbs the costs and the primal method the bounds, less in each round. A budget of pivots bounds it all.
 """
 
 cimport cython
@@ -12,7 +12,7 @@ from libc.string cimport memcmp, memcpy
 
 from karmarkar_sparse._ext.core.arena cimport Arena, unset_floats
 from karmarkar_sparse._ext.core.types cimport BASIC, index_t, offset_t
-from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, violation
+from karmarkar_sparse._ext.simplex.basis cimport FactoredBasis, can_enter, violation
 from karmarkar_sparse._ext.simplex.dual cimport DualSimplex, is_worth_flipping
 from karmarkar_sparse._ext.simplex.partition cimport RowPartition
 from karmarkar_sparse._ext.simplex.primal cimport PrimalSimplex
@@ -33,6 +33,7 @@ cdef int CARELESS_ROUNDS = 3  # the dual method, the primal and the dual again a
 cdef int STRICT_ROUNDS = 8  # then rounding is what keeps the rounds going, and the tolerance widens
 cdef index_t NEAR_FAULTS = 20  # from a start with no more, the pivots are too few to repay a perturbation
 cdef double SHIFTED_SHARE = 0.1  # of the rows: so many wrong signs are shifted away, and more go to phase 1
+cdef double TIED_SHARE = 0.1  # of the reduced costs: more zeros are many
 cdef double WIDENING = 1.5
 cdef offset_t PIVOTS_PER_VARIABLE = 50, SPARE_PIVOTS = 10000  # far more than the method needs unless it is lost
 cdef offset_t MOST_COLLAPSES = 100  # each throws the point far back, and a run with more seldom ends
@@ -52,8 +53,8 @@ cdef dict STATUSES = {
 cdef class Simplex:
     """It may run any number of times, with any changes to its basis in between."""
 
-    def __cinit__(self, Tableau tableau not None):
-        self.tableau, self.rows, self.paused_at = tableau, RowPartition(), -1
+    def __cinit__(self, Tableau tableau not None, bint is_cold=False):
+        self.tableau, self.is_cold, self.rows, self.paused_at = tableau, is_cold, RowPartition(), -1
         self.arena, self.settled.changes = Arena.__new__(Arena), -1
 
     @property
@@ -163,11 +164,10 @@ cdef class Simplex:
         cdef Round* round = &self.round
         cdef bint is_first = self.rounds == 1
         cdef bint is_far = is_first and count_gross(faults) > NEAR_FAULTS
-        cdef bint flips_suffice = faults.flippable_signs and not faults.stubborn_signs
         round.waived = round.streak = round.is_perturbed = 0
         if not is_first:
             round.perturbation *= PERTURBATION_DECAY
-        self.is_dual = faults.primal > self.allowed or (is_first and flips_suffice)
+        self.is_dual = faults.primal > self.allowed or (is_first and self.should_flip(faults))
         if not self.is_dual:
             if self.primal is None:
                 with gil:
@@ -178,8 +178,27 @@ cdef class Simplex:
                 self.dual = DualSimplex(self.tableau, self.rows)
         return self.dual.start(round, is_far and faults.stubborn_signs > SHIFTED_SHARE * self.tableau.basis.m, is_far)
 
+    cdef bint should_flip(self, const Faults* faults) noexcept nogil:
+        """Whether to give up a feasible point for one that is dual feasible.
+
+        Among many ties the dual method takes hundreds of pivots to win back a point that the primal one only has to
+        improve. That is still the shorter way from a cold start, or if the primal one would need a pivot for each flip.
+        """
+        if faults.stubborn_signs or not faults.flippable_signs:
+            return False
+        return self.is_cold or faults.flippable_signs > self.tableau.basis.m or not has_many_ties(self.tableau.basis)
+
     cdef int run_method(self) except -1 nogil:
         return self.dual.run() if self.is_dual else self.primal.run()
+
+
+cdef bint has_many_ties(FactoredBasis b) noexcept nogil:
+    cdef index_t k, movable = 0, tied = 0
+    for k in range(b.total):
+        if can_enter(b.status[k]):
+            movable += 1
+            tied += fabs(b.dual[k]) <= b.slack[k]
+    return tied > TIED_SHARE * movable
 
 
 cdef inline index_t count_gross(const Faults* faults) noexcept nogil:
