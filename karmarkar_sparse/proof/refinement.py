@@ -24,8 +24,8 @@ from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, optimise, start_
 from karmarkar_sparse.status import Status
 
 MAGNIFIED_ROUNDS = 4
-# More would lift the rounding in the user's data above the simplex method's tolerance.
-MOST_MAGNIFICATION = 1e6
+# It lifts what is a hundredth of a double's rounding to the simplex method's tolerance. More gained nothing.
+MOST_MAGNIFICATION = 1e9
 # The least violation is made no larger than this. Beyond it the pivots would only chase more of the data's rounding.
 VISIBLE = 100 * PIVOTING_TOLERANCE
 # A basic variable may pass its bounds by this share of what would be excused. With no room, every pivot at a

@@ -20,7 +20,7 @@ from tests import problems
 from tests.proofs import assert_optimal, assert_proven
 
 
-@pytest.mark.parametrize(("bits", "in_doubles"), [(35, True), (45, True), (55, False), (70, False)])
+@pytest.mark.parametrize(("bits", "in_doubles"), [(35, True), (45, True), (55, True), (65, False), (80, False)])
 def test_a_violation_of_any_size_is_mended_and_doubles_try_only_where_they_can_see_it(bits, in_doubles):
     """x₀ + x₁ + x₂ − x₃ = 1, with x₁ fixed at 1 and x₂ at a trifle. The basis has x₀ below zero by that trifle."""
     trifle = 2.0**-bits

@@ -187,3 +187,12 @@ def test_the_artificial_bounds_of_phase_one_decide_nothing(reach):
     vertex = optimise(cold_start(lp, Watch()))
     assert vertex.status is {INF: Status.UNBOUNDED, -1: Status.INFEASIBLE}.get(reach, Status.OPTIMAL)
     assert_proven(lp, vertex)
+
+
+@pytest.mark.parametrize("entry", [1e-12, 1e-13])
+def test_a_violation_without_a_pivot_is_not_tried_round_after_round(entry):
+    """The entry is too small for a pivot, and too large for the row to prove anything."""
+    stuck, plain = (cold_start(program([[a]], [1], [0, 1e-6], [INF, INF]), Watch()) for a in (entry, 1))
+    assert optimise(stuck).status is Status.NUMERICAL_ERROR
+    assert optimise(plain).status is Status.OPTIMAL
+    assert stuck.work <= 3 * plain.work

@@ -39,7 +39,8 @@ cdef class Simplex:
     cdef readonly double work  # of the last call, in sparse multiply-adds
 
     # Where the run stands.
-    cdef int rounds, end
+    cdef int rounds, futile_rounds, end
+    cdef offset_t earlier_exchanges  # the basis's, when the round began
     cdef double allowed  # violation, in tolerances
     cdef bint is_dual, has_ray
     cdef offset_t paused_at  # the basis's `resets`, or −1
@@ -48,6 +49,7 @@ cdef class Simplex:
     cdef int run(self, offset_t pivot_limit, double work_limit) except -1 nogil
     cdef int begin(self, FactoredBasis basis) except -1
     cdef int run_rounds(self, Tableau t, FactoredBasis b, bint resuming) except -1 nogil
+    cdef bint is_stuck(self, const Faults* faults) noexcept nogil
     cdef int start_method(self, const Faults* faults) except -1 nogil
     cdef bint should_flip(self, const Faults* faults) noexcept nogil
     cdef int run_method(self) except -1 nogil

@@ -145,7 +145,7 @@ cdef class Simplex:
                 t.careful = True
                 t.refresh(True, True)
                 faults = find_faults(b)
-            if self.rounds == ROUNDS or (faults.primal == INFINITY and self.rounds):
+            if self.rounds == ROUNDS or self.is_stuck(&faults) or (faults.primal == INFINITY and self.rounds):
                 return LOST
             self.rounds += 1
             if faults.primal == INFINITY:
@@ -159,6 +159,14 @@ cdef class Simplex:
             self.start_method(&faults)
             end = self.run_method()
         return end
+
+    cdef bint is_stuck(self, const Faults* faults) noexcept nogil:
+        """Asked once after each round: whether it was the second in a row to find no pivot for a large violation."""
+        cdef bint was_futile = (self.tableau.basis.exchanges == self.earlier_exchanges
+                                and min(self.round.waived, max(faults.primal, faults.dual)) > WIDEST_WAIVER)
+        self.futile_rounds = self.futile_rounds + 1 if was_futile else 0
+        self.earlier_exchanges = self.tableau.basis.exchanges
+        return self.futile_rounds == 2
 
     cdef int start_method(self, const Faults* faults) except -1 nogil:
         cdef Round* round = &self.round
