@@ -15,7 +15,7 @@ from karmarkar_sparse.editing.inputs import Entries, new_lines, numbers
 from karmarkar_sparse.editing.kept_basis import KeptBasis
 from karmarkar_sparse.editing.program import EditedProgram
 from karmarkar_sparse.editing.tableau import OptimalTableau
-from karmarkar_sparse.pipeline.warm import starting_basis
+from karmarkar_sparse.pipeline.warm import ColdSolve, starting_basis
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.settings import Settings
@@ -162,14 +162,15 @@ class Model:
             "problem": self.problem,
             "options": self._settings.given,
             "statuses": self._basis.edited_statuses(),
-            "factor_flops": self._basis.factor_flops,
+            **self._basis.last_cold._asdict(),
             "is_optimal": self._is_optimal and changes.former is None and not changes.rewritten,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Model.__init__(self, state["problem"], **state["options"])
         self._basis.replace(state["statuses"])
-        self._basis.factor_flops, self._is_optimal = state["factor_flops"], state["is_optimal"]
+        self._basis.last_cold = ColdSolve(state["factor_flops"], state.get("presolved_share", 1.0))
+        self._is_optimal = state["is_optimal"]
 
     def __repr__(self) -> str:
         return repr(self.problem).replace("Problem", "Model", 1)
@@ -200,8 +201,7 @@ class Model:
         if (start := settings.options.warm_start) is None:
             return settings
         self._basis.replace(starting_basis(self._program.snapshot(), start))
-        if isinstance(start, Result):
-            self._basis.factor_flops = start.stats.factor_flops
+        self._basis.last_cold = self._basis.last_cold.updated(start)
         return Settings.of(settings.given | {"warm_start": None})
 
     def _solve(self, settings: Settings) -> Result:

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -112,8 +114,21 @@ def test_the_budget_is_one_of_work_and_not_of_pivots():
     problem = ks.Problem(np.ones(size), sp.identity(size), -1)
     first = ks.solve(problem)
     problem.row_lower = 1
-    result = ks.solve(problem, warm_start=first)
+    result = ks.solve(problem, warm_start=first.basis)
     assert (result.objective, result.stats.warm_started, result.stats.cleanup_pivots) == (size, True, size)
+
+
+@pytest.mark.parametrize("through", ["solve", "model", "pickled model"])
+def test_pivots_give_way_sooner_where_presolve_leaves_little(through):
+    size = 5000
+    problem = ks.Problem(np.ones(size), sp.identity(size), -1)
+    first = (model := ks.Model(problem)).solve()
+    problem.row_lower = 1
+    model.set_row_bounds(slice(None), 1)
+    model = pickle.loads(pickle.dumps(model)) if through == "pickled model" else model
+    result = ks.solve(problem, warm_start=first) if through == "solve" else model.solve()
+    assert (result.objective, result.stats.warm_started) == (size, False)
+    assert result.stats.cleanup_pivots < size / 10
 
 
 def test_the_simplex_method_never_gives_up_a_warm_start():

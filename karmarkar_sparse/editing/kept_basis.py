@@ -11,7 +11,7 @@ from karmarkar_sparse.core.lp import LinearProgram, Solution
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.editing.program import EditedProgram
 from karmarkar_sparse.editing.scaling import KeptScaling
-from karmarkar_sparse.pipeline.warm import claims_by_pivots
+from karmarkar_sparse.pipeline.warm import ColdSolve, claims_by_pivots
 from karmarkar_sparse.proof.claim import Claim
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.simplex.pivots import start_from
@@ -27,7 +27,7 @@ class KeptBasis:
 
     def __init__(self, program: EditedProgram) -> None:
         self._program = program
-        self.factor_flops = 0.0  # of the last cold solve: it tells what another would cost
+        self.last_cold = ColdSolve()
         self._statuses: Codes | None = None
         self._factored: tuple[Simplex, KeptScaling] | None = None
         self.begin(False)
@@ -69,14 +69,14 @@ class KeptBasis:
             yield from self._feasible_point()
         elif self._may_pivot and self._follow_edits():
             simplex, scaling = self.factored(run.watch)
-            for claim in claims_by_pivots(simplex, run, self.factor_flops):
+            for claim in claims_by_pivots(simplex, run, self.last_cold):
                 self._claimed = claim.restored(scaling)
                 yield self._claimed
                 self._claimed = None
 
     def learn(self, result: Result) -> None:
         """Take over a basis that came from elsewhere, which brings a fresh scaling too."""
-        self.factor_flops = result.stats.factor_flops or self.factor_flops
+        self.last_cold = self.last_cold.updated(result)
         if result.basis is not None:
             statuses = np.concatenate((result.basis.col_status, result.basis.row_status))
             claimed = None if self._claimed is None else self._claimed.solution

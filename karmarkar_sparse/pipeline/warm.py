@@ -4,6 +4,7 @@ Giving up once they have cost as much as a cold solve keeps the total near twice
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,34 @@ from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
 from karmarkar_sparse.result import Result
-from karmarkar_sparse.simplex.allowances import phases_work
+from karmarkar_sparse.simplex.allowances import FIXED_WORK, phases_work
 from karmarkar_sparse.simplex.budget import Allowance, Shares, pivot_within
 from karmarkar_sparse.simplex.pivots import optimise, start_from
-from karmarkar_sparse.status import BasisStatus
+from karmarkar_sparse.status import BasisStatus, Status
 
 WARM_SHARES = Shares(granted=0.5, most=1.5, forecast=1)
 # The cost of a step of Phase II, for each flop of its factorisation.
 FLOP_COST = 0.06
+# If presolve leaves less than this share, a cold solve's work falls in proportion, down to that of presolve itself.
+MOSTLY_PRESOLVED, PRESOLVE_WORK_SHARE = 1 / 3, 0.04
+
+
+class ColdSolve(NamedTuple):
+    """What an earlier one tells of the cost of another."""
+
+    factor_flops: float = 0.0
+    presolved_share: float = 1.0  # of the rows and columns, that were left
+
+    def updated(self, start: Result | Basis | None) -> "ColdSolve":
+        """Unchanged unless `start` is the optimum of a cold solve."""
+        if not isinstance(start, Result) or start.stats.warm_started or start.status is not Status.OPTIMAL:
+            return self
+        left = (start.stats.presolved_rows or 0) + (start.stats.presolved_cols or 0)
+        return ColdSolve(start.stats.factor_flops, left / max(len(start.x) + len(start.row_duals), 1))
+
+    def work(self, lp: LinearProgram) -> float:
+        spared = (1 - PRESOLVE_WORK_SHARE) * max(1 - self.presolved_share / MOSTLY_PRESOLVED, 0)
+        return phases_work(lp, FLOP_COST * self.factor_flops) - spared * (phases_work(lp) - FIXED_WORK)
 
 
 def starting_basis(lp: LinearProgram, start: Result | Basis | None) -> Codes | None:
@@ -46,19 +67,17 @@ def starting_basis(lp: LinearProgram, start: Result | Basis | None) -> Codes | N
 
 def warm_claims(lp: LinearProgram, run: Run, basis: Codes) -> Iterator[Claim]:
     """On the scaled program. If no claim passes, a cold solve follows."""
-    simplex, start = start_from(lp, basis, run.watch), run.options.warm_start
-    return claims_by_pivots(simplex, run, start.stats.factor_flops if isinstance(start, Result) else 0.0)
+    return claims_by_pivots(start_from(lp, basis, run.watch), run, ColdSolve().updated(run.options.warm_start))
 
 
-def claims_by_pivots(simplex: Simplex, run: Run, factor_flops: float) -> Iterator[Claim]:
-    """From wherever its basis stands. `factor_flops` are those of an earlier cold solve, or 0."""
+def claims_by_pivots(simplex: Simplex, run: Run, cold: ColdSolve) -> Iterator[Claim]:
+    """From wherever its basis stands."""
     run.begin("warm_start")
     run.stats.warm_started = True
     if run.options.method == "simplex":  # a cold solve would pivot too, and from further away
         vertex = optimise(simplex)
     else:
-        allowance = Allowance(phases_work(simplex.tableau.basis.lp, FLOP_COST * factor_flops), WARM_SHARES)
-        vertex = pivot_within(allowance, simplex).vertex()
+        vertex = pivot_within(Allowance(cold.work(simplex.tableau.basis.lp), WARM_SHARES), simplex).vertex()
     yield claim_of_vertex(vertex, run)
     if run.limit_reached():
         yield Claim(None, vertex.solution)
