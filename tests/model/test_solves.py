@@ -230,6 +230,18 @@ def test_flux_variability_keeps_its_feasible_point(name):
     assert pivots < 40 * 30
 
 
+@pytest.mark.parametrize("name", ["recon2", "human-gem"])
+def test_knock_outs_do_not_wander_among_the_ties(name):
+    problem = ks.read(public.path("applied", name))
+    model, pivots = ks.Model(problem, method="simplex"), 0
+    for j in np.flatnonzero(model.solve().x)[::10][:15]:
+        problem.col_lower[j] = problem.col_upper[j] = 0
+        model.set_column_bounds(j, 0, 0)
+        assert_proven(problem, result := model.solve())
+        pivots += result.stats.cleanup_pivots
+    assert pivots < 15 * 40
+
+
 @pytest.mark.parametrize("costless", [0.0, 0.3])
 def test_new_costs_on_many_boxed_columns_are_met_by_flips(costless):
     rng = np.random.default_rng(0)

@@ -2,8 +2,9 @@
 
 If a basic value breaks its bounds, the dual method runs, and often if flips alone make the basis dual feasible. It
 first mends many wrong signs by its phase 1, and a few by shifting their costs, and it ends feasible or with a Farkas
-ray whatever the costs. Otherwise the primal method runs. From a far start, or on a streak of degenerate pivots, the
-dual method perturbs the costs and the primal method the bounds, less in each round. A budget of pivots bounds it all.
+ray whatever the costs. Otherwise the primal method runs. On a streak of degenerate pivots the primal method perturbs
+the bounds and the dual method the costs, as it also does from a far or tied start. Each round does so less. A budget of
+pivots bounds it all.
 """
 
 cimport cython
@@ -184,7 +185,9 @@ cdef class Simplex:
         if self.dual is None:
             with gil:
                 self.dual = DualSimplex(self.tableau, self.rows)
-        return self.dual.start(round, is_far and faults.stubborn_signs > SHIFTED_SHARE * self.tableau.basis.m, is_far)
+        # Among many ties, the pivots for one broken bound would break hundreds more before they are seen to stall.
+        cdef bint perturbs = is_far or (is_first and faults.bounds > 0 and has_many_ties(self.tableau.basis))
+        return self.dual.start(round, is_far and faults.stubborn_signs > SHIFTED_SHARE * self.tableau.basis.m, perturbs)
 
     cdef bint should_flip(self, const Faults* faults) noexcept nogil:
         """Whether to give up a feasible point for one that is dual feasible.
