@@ -162,14 +162,15 @@ class Model:
             "problem": self.problem,
             "options": self._settings.given,
             "statuses": self._basis.edited_statuses(),
-            **self._basis.last_cold._asdict(),
+            "factor_flops": self._basis.last_cold.factor_flops,
+            "removed_by_presolve": self._basis.last_cold.removed,
             "is_optimal": self._is_optimal and changes.former is None and not changes.rewritten,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Model.__init__(self, state["problem"], **state["options"])
         self._basis.replace(state["statuses"])
-        self._basis.last_cold = ColdSolve(state["factor_flops"], state.get("presolved_share", 1.0))
+        self._basis.last_cold = ColdSolve(state["factor_flops"], state.get("removed_by_presolve", 0))
         self._is_optimal = state["is_optimal"]
 
     def __repr__(self) -> str:

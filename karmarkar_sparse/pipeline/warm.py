@@ -31,17 +31,20 @@ class ColdSolve(NamedTuple):
     """What an earlier one tells of the cost of another."""
 
     factor_flops: float = 0.0
-    presolved_share: float = 1.0  # of the rows and columns, that were left
+    removed: int = 0  # rows and columns, by presolve
 
     def updated(self, start: Result | Basis | None) -> "ColdSolve":
         """Unchanged unless `start` is the optimum of a cold solve."""
         if not isinstance(start, Result) or start.stats.warm_started or start.status is not Status.OPTIMAL:
             return self
-        left = (start.stats.presolved_rows or 0) + (start.stats.presolved_cols or 0)
-        return ColdSolve(start.stats.factor_flops, left / max(len(start.x) + len(start.row_duals), 1))
+        rows, cols = start.stats.presolved_rows, start.stats.presolved_cols
+        removed = 0 if rows is None or cols is None else len(start.row_duals) - rows + len(start.x) - cols
+        return ColdSolve(start.stats.factor_flops, removed)
 
     def work(self, lp: LinearProgram) -> float:
-        spared = (1 - PRESOLVE_WORK_SHARE) * max(1 - self.presolved_share / MOSTLY_PRESOLVED, 0)
+        """What has been added since is taken to stay."""
+        left = max(1 - self.removed / max(len(lp.lower), 1), 0)
+        spared = (1 - PRESOLVE_WORK_SHARE) * max(1 - left / MOSTLY_PRESOLVED, 0)
         return phases_work(lp, FLOP_COST * self.factor_flops) - spared * (phases_work(lp) - FIXED_WORK)
 
 

@@ -24,7 +24,7 @@ from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, optimise, start_
 from karmarkar_sparse.status import Status
 
 MAGNIFIED_ROUNDS = 4
-# It lifts what is a hundredth of a double's rounding to the simplex method's tolerance. More gained nothing.
+# It makes 1e-18 visible to the simplex method. With less, hundreds of violations were left to the exact pivots.
 MOST_MAGNIFICATION = 1e9
 # The least violation is made no larger than this. Beyond it the pivots would only chase more of the data's rounding.
 VISIBLE = 100 * PIVOTING_TOLERANCE
