@@ -73,6 +73,13 @@ def test_columns_that_were_shifted_in_vain_come_back():
     assert check_round_trip(lp) == "optimal"
 
 
+def test_a_stop_amid_one_sum_leaves_an_equivalent_problem():
+    levels = np.linspace(-1, 1, 1200)
+    lp = to_linear_program(penalised(np.ones((1200, 1)), levels, np.sign(levels)))
+    for limit in np.geomspace(5e-5, 1e-3, 8):
+        assert check_round_trip(lp, Watch(limit)) == "optimal"
+
+
 def with_soft_bounds(seed):
     """In any units and order, with ties, with columns that rest at either bound, and some that soon run out."""
     lp, rng = random_lp(seed), np.random.default_rng([seed, 2])

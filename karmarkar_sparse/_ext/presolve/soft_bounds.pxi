@@ -108,6 +108,8 @@ cdef int by_sum_side_and_depth(const void* first, const void* second) noexcept n
 cdef int merge_on_one_sum(WorkingLp w, const SoftBound* bounds, index_t count) except -1 nogil:
     cdef index_t split = 0, q, stacked
     for q in range(count):
+        if should_halt(w):
+            return 0
         put_rest_at_zero(w, &bounds[q])
         split += bounds[q].side == bounds[0].side
     stack_side(w, bounds, split)
