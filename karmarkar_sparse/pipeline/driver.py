@@ -26,6 +26,9 @@ from karmarkar_sparse.proof.leniency import Leniency, uncrossed
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import Status
 
+# So much work may go into refining the last basis on a widened program, before that is solved from the beginning.
+RESUMED_WORK = 1e8
+
 
 class HeadStart(Protocol):
     """A caller that has the problem as a program already, and claims of its own to try ahead of the attempts."""
@@ -73,7 +76,7 @@ def _decide_any(problem: Problem, lp: LinearProgram, run: Run, head_start: HeadS
 
 
 def _decide(lp: LinearProgram, run: Run, sense: float, head_start: HeadStart | None) -> Outcome:
-    examiner = _examine(lp, run, sense, head_start)
+    examiner = _examine(lp, run, sense, head_start.claims(lp, run) if head_start else ())
     if examiner.status is Status.INFEASIBLE:
         return _settle_margin(examiner, run, sense)
     if examiner.status is Status.UNBOUNDED:
@@ -81,11 +84,11 @@ def _decide(lp: LinearProgram, run: Run, sense: float, head_start: HeadStart | N
     return Outcome(examiner.status or run.limit_reached() or Status.NUMERICAL_ERROR, examiner.point)
 
 
-def _examine(lp: LinearProgram, run: Run, sense: float, head_start: HeadStart | None) -> Examiner:
+def _examine(lp: LinearProgram, run: Run, sense: float, first_claims: Iterable[Claim] = ()) -> Examiner:
     """Examine claims until one passes."""
     examiner = Examiner(lp, run)
     with run.surviving_ctrl_c():
-        for claim in chain(head_start.claims(lp, run) if head_start else (), claims(lp, run, sense)):
+        for claim in chain(first_claims, claims(lp, run, sense)):
             if examiner.accepts(claim):
                 break
     return examiner
@@ -98,7 +101,8 @@ def _settle_margin(examiner: Examiner, run: Run, sense: float) -> Outcome:
         ray = last.ray
         if (widened := leniency.widened(last.certificate, last.point.solution.x)) is None:
             return Outcome(Status.INFEASIBLE, examiner.point, ray)
-        last = _examine(widened, run, sense, None)
+        resumed = [Claim(Status.NUMERICAL_ERROR, last.refuted, refining_work=RESUMED_WORK)] if last.refuted else []
+        last = _examine(widened, run, sense, resumed)
     if last.status is Status.UNBOUNDED:
         return _settle_feasibility(examiner.lp, last.ray, run, None)
     if last.status is Status.OPTIMAL and any(map(examiner.forgives, _optima(last.point, leniency, run, sense))):
@@ -110,7 +114,7 @@ def _settle_margin(examiner: Examiner, run: Run, sense: float) -> Outcome:
 def _optima(found: Measured, leniency: Leniency, run: Run, sense: float) -> Iterator[Measured]:
     """Of a widened program. If its rows hold the optimum back, the one with more room comes first."""
     if loosened := leniency.loosened(found):
-        freer = _examine(loosened, run, sense, None)
+        freer = _examine(loosened, run, sense)
         if freer.status is Status.OPTIMAL:
             yield freer.point
     yield found

@@ -35,6 +35,7 @@ class Examiner:
         self.lp, self._run = lp, run
         self.status: Status | None = None
         self.certificate: Certificate | None = None
+        self.refuted: Solution | None = None  # the refined basis that gave the certificate, if one did
         self._best: Measured | None = None
         self._unconfirmed: Measured | None = None  # a refined vertex that keeps the promise, but was not proved exact
         self._work = REFINING_WORK + REFINING_PASSES * (len(lp.matrix.value) + len(lp.lower))
@@ -132,6 +133,7 @@ class Examiner:
             for refined in refinements(self.lp, self.scaled, statuses, self._run, self._budget):
                 if refined.ray is not None:
                     self._examine_ray(refined.status, refined.ray)
+                    self.refuted = refined.solution if self.certificate else None
                 else:
                     good, before, objective = self._vertex_that_keeps_promise(refined), objective, refined.objective
                     settled = good is not None and math.isclose(before, objective, rel_tol=self._run.options.tolerance)

@@ -52,6 +52,14 @@ def test_many_slight_misses_need_few_solves():
     assert result.stats.lu_factorisations < 50
 
 
+@pytest.mark.parametrize("miss", [1e-11, 1e-13])
+def test_a_miss_that_only_refinement_finds_takes_no_second_solve(miss):
+    exact, result = (ks.solve(opposed(size), "primal-dual", presolve=False) for size in (0, miss))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1, abs=1e-10))
+    assert 0.45 * miss <= stated_miss(result) <= 1.1 * miss
+    assert result.iterations < 1.5 * exact.iterations
+
+
 def test_a_slight_miss_hides_no_large_one():
     problem = opposed(1e-8, copies=30)
     problem.row_lower[-2] = 1.001
