@@ -60,13 +60,14 @@ cdef index_t keep_partnered(WorkingLp w, const index_t* columns, index_t count, 
     """Fill `bounds` with those that share their sum with another, and return how many they are."""
     cdef size_t size = 3 * <size_t>count + 1, place
     cdef uint32_t key
+    cdef Nonzero entry
     cdef index_t q, kept = 0
     ensure(has_room(table, size, sizeof(KeyedVariable)), "the scratch holds the table")
     memset(table, -1, size * sizeof(KeyedVariable))
     for q in range(count):
-        bounds[q] = SoftBound(w.variables[columns[q]].entries[0].value, 1, 0, w.variables[columns[q]].entries[0].other,
-                              columns[q], -1, FREE)
-        key = direction_key(&w.variables[bounds[q].row], columns[q])
+        entry = w.variables[columns[q]].entries[0]
+        bounds[q] = SoftBound(entry.value, 1, 0, entry.other, columns[q], -1, FREE)
+        key = direction_key(&w.variables[entry.other], columns[q])
         place = place_of(table, size, key)
         if table[place].variable < 0:
             table[place] = KeyedVariable(key, q)
@@ -102,7 +103,9 @@ cdef int by_sum_side_and_depth(const void* first, const void* second) noexcept n
         return a.leader - b.leader
     if a.side != b.side:
         return a.side - b.side
-    return (a.depth > b.depth) - (a.depth < b.depth) if a.depth != b.depth else a.row - b.row
+    if a.depth != b.depth:
+        return 1 if a.depth > b.depth else -1
+    return a.row - b.row
 
 
 cdef int merge_on_one_sum(WorkingLp w, const SoftBound* bounds, index_t count) except -1 nogil:
@@ -122,9 +125,8 @@ cdef int merge_on_one_sum(WorkingLp w, const SoftBound* bounds, index_t count) e
 cdef int put_rest_at_zero(WorkingLp w, const SoftBound* bound) except -1 nogil:
     """Shift the column so that it is zero while no penalty is due."""
     cdef index_t j = bound.column
-    cdef code_t side = side_of_sign(w.variables[j].cost)
-    cdef Rounded rest = rounded_bound(w, j, side)
-    cdef Rounded reach = rounded_sum(rounded_bound(w, j, side_through(side, -1)), rounded_times(rest, -1), 0)
+    cdef Rounded rest = rounded_bound(w, j, side_of_sign(w.variables[j].cost))
+    cdef Rounded reach = rounded_sum(reach_of(w, j), rounded_times(rest, -1), 0)
     w.trail.push(undo_resting, j, bound.row).detail.pivot = SolvedRow(bound.entry, rest.value, w.variables[j].cost, 0)
     move_into_bounds(w, j, rest)
     set_reach(w, j, reach)
@@ -165,15 +167,23 @@ cdef inline Rounded level_of(WorkingLp w, const SoftBound* bound, const SoftBoun
     return rounded_over(level, bound.ratio / base.ratio)
 
 
+cdef inline Rounded gap_between(WorkingLp w, const SoftBound* first, const SoftBound* second,
+                                const SoftBound* base) noexcept nogil:
+    return rounded_sum(level_of(w, first, base), rounded_times(level_of(w, second, base), -1), bound_tie(w))
+
+
+cdef inline double entry_in_base(const SoftBound* bound, const SoftBound* base) noexcept nogil:
+    return bound.entry / (bound.ratio / base.ratio)
+
+
 cdef bint stack(WorkingLp w, const SoftBound* base, const SoftBound* top, const SoftBound* bound) except -1 nogil:
     """The top column gives up to the new one what lies beyond that one's bound. False if it does not reach so far."""
-    cdef double ratio = bound.ratio / base.ratio
-    cdef Nonzero[2] columns = [Nonzero(top.entry / (top.ratio / base.ratio), top.column, 0),
-                               Nonzero(bound.entry / ratio, bound.column, 0)]
+    cdef Nonzero[2] columns = [Nonzero(entry_in_base(top, base), top.column, 0),
+                               Nonzero(entry_in_base(bound, base), bound.column, 0)]
     cdef double exchange = columns[1].value / columns[0].value
     cdef double top_cost = w.variables[top.column].cost, own_cost = w.variables[bound.column].cost
-    cdef Rounded gap = rounded_sum(level_of(w, top, base), rounded_times(level_of(w, bound, base), -1), bound_tie(w))
-    cdef Rounded stretch = rounded_over(gap, columns[0].value), own_reach = reach_of(w, bound.column)
+    cdef Rounded stretch = rounded_over(gap_between(w, top, bound, base), columns[0].value)
+    cdef Rounded own_reach = reach_of(w, bound.column)
     cdef Rounded beyond = rounded_sum(reach_of(w, top.column), rounded_times(stretch, -1), bound_tie(w))
     if (beyond.value * top_cost <= 0 or fabs(own_cost) < FAINTEST_PENALTY * fabs(exchange * top_cost)
             or not 1 / LARGEST_RATIO < fabs(exchange) < LARGEST_RATIO):
@@ -182,7 +192,7 @@ cdef bint stack(WorkingLp w, const SoftBound* base, const SoftBound* top, const 
     cdef bint inherits_reach = fabs(beyond.value) < fabs(own_reach.value)
     cdef UndoRecord* record = w.trail.push(undo_stacking, bound.row, base.row)
     record.side = side_through(bound.side, bound.ratio)
-    record.detail.stacking = Stacking(ratio, top_cost, own_cost, inherits_reach)
+    record.detail.stacking = Stacking(bound.ratio / base.ratio, top_cost, own_cost, inherits_reach)
     w.trail.save(columns, 2)
     remove_row(w, bound.row)
     add_to_cost(w, bound.column, rounded_times(rounded_cost(w, top.column), exchange))
@@ -194,7 +204,7 @@ cdef bint stack(WorkingLp w, const SoftBound* base, const SoftBound* top, const 
 
 cdef int move_to_row(WorkingLp w, const SoftBound* bound, const SoftBound* base) except -1 nogil:
     schedule(w, base.row)
-    return insert_entry(w, base.row, bound.column, bound.entry / (bound.ratio / base.ratio))
+    return insert_entry(w, base.row, bound.column, entry_in_base(bound, base))
 
 
 cdef void undo_stacking(const UndoRecord* record, const Nonzero* columns, Restored* point) noexcept nogil:
@@ -220,7 +230,7 @@ cdef void undo_stacking(const UndoRecord* record, const Nonzero* columns, Restor
 
 cdef int join_sides(WorkingLp w, const SoftBound* base, const SoftBound* others, index_t stacked) except -1 nogil:
     """Where nothing is due on both sides at once, the columns of each are idle while the other binds."""
-    cdef Rounded gap = rounded_sum(level_of(w, others, base), rounded_times(level_of(w, base, base), -1), bound_tie(w))
+    cdef Rounded gap = gap_between(w, others, base, base)
     cdef index_t q
     if gap.value != 0 and side_of_sign(gap.value) != side_through(base.side, base.ratio):
         return 0
