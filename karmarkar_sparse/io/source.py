@@ -166,8 +166,6 @@ def _with_plain_spaces(block: bytes) -> bytes:
     """Pasted text brings no-break and zero-width spaces, which would make one name into two that look alike."""
     if block.isascii():
         return block
-    try:
-        text = block.decode()
-    except UnicodeDecodeError:
-        return block.replace(b"\xa0", b" ")
-    return re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\xa0\u2000-\u200a\u202f]", " ", text)).encode()
+    text = block.decode(errors="surrogateescape")  # which makes U+DCA0 of Latin-1's no-break space
+    text = re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\xa0\udca0\u2000-\u200a\u202f]", " ", text))
+    return text.encode(errors="surrogateescape")

@@ -16,6 +16,20 @@ def read_text(text, **options):
     return ks.read(io.BytesIO(text if isinstance(text, bytes) else text.encode()), **options)
 
 
+class Pipe:
+    """Cannot seek, and gives what `pieces` yields."""
+
+    def __init__(self, pieces):
+        self.pieces = iter(pieces)
+
+    def read(self, size):
+        return next(self.pieces, b"")
+
+
+def byte_by_byte(data):
+    return Pipe(data[k : k + 1] for k in range(len(data)))
+
+
 def refusal(text, **options):
     with pytest.raises(ks.FormatError) as caught:
         read_text(text, **options)

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 import karmarkar_sparse as ks
-from tests.io.common import assert_same, col_bounds, read_text, refusal, row_bounds
+from tests.io.common import assert_same, byte_by_byte, col_bounds, read_text, refusal, row_bounds
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -83,7 +83,27 @@ def test_objectives(objective, c, offset):
 
 @pytest.mark.parametrize(
     "name",
-    "x[0,1] x[-1] x(1_2) x(a:b) inflow nancy e1 E e x.y a/b d1 été _1 ~r_1 st end bin free max bounds int".split(),  # noqa: SIM905
+    [
+        *("x[0,1]", "x[-1]", "x(1_2)", "x(a:b)", "x[(1,2),-1]", "x((a)-(b))(-1)", "x((a)", "x.y", "a/b", "a,", "~r_1"),
+        *(
+            "inflow",
+            "nancy",
+            "e1",
+            "E",
+            "e",
+            "d1",
+            "été",
+            "a–b",
+            "_1",
+            "st",
+            "end",
+            "bin",
+            "free",
+            "max",
+            "bounds",
+            "int",
+        ),
+    ],
 )
 def test_names(name):
     rows = f"{name}: {name} + z >= 1\n {name} - z <= 2\n c: z +\n {name}\n = 3"
@@ -140,13 +160,44 @@ def test_comments(comment):
     )
 
 
+@pytest.mark.parametrize("unclosed", ["\\* limits", "\\*", "\\*****\n\\* a banner\n\\*****"])
+@pytest.mark.parametrize("later", ["", "\\* closed *\\", "\n\\* closed *\\", "\\* over\n t: y <= 0\n lines *\\"])
+def test_a_comment_that_does_not_close_ends_with_its_line(unclosed, later):
+    text, expected = lp(f"{unclosed}\n r: x <= 4\n s: y <= 5 {later}"), read_text(lp("r: x <= 4\n s: y <= 5"))
+    assert_same(read_text(text), expected)
+    assert_same(ks.read(byte_by_byte(text.encode())), expected)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
-    [(lp() + "x >= 1", "line 7: text after End"), (lp(objective="x\n\\* constant term = 5 *\\"), "line 3.*constant")],
+    [
+        (lp() + "x >= 1", "line 7: text after End"),
+        (lp(objective="x\n\\* constant term = 5 *\\"), "line 3.*constant"),
+        (lp("4 >= x + y\n - x + y >= 1"), "line 4: a range is read"),
+        (lp(tail="Bounds\n 1 <= x, y <= 5"), "line 6: 'x,' is read as one name"),
+        (lp(objective="3x + 2y;"), "line 2: 'y;' is read as one name"),
+        (lp(objective="3x−2y"), "line 2: 'x−2y' is read as one name"),
+        (lp(objective="x + bin", tail="general\nx\nbin\ny"), "line 7: 'bin' is read as a section"),
+    ],
 )
-def test_nothing_is_dropped_in_silence(text, words):
+def test_nothing_is_dropped_or_guessed_in_silence(text, words):
     with pytest.warns(ks.FormatWarning, match=words):
-        read_text(text)
+        read_text(text, relax_integers=True)
+
+
+def test_a_named_range_may_span_lines():
+    assert row_bounds(read_text(lp("r: 1 <= x\n + y\n <= 4\n 2 <= x - y <= 3"))) == [(1, 4), (2, 3)]
+
+
+@pytest.mark.parametrize("name", ["bin", "gen", "int", "binary", "general", "semi", "bound", "sos"])
+@pytest.mark.parametrize(
+    "tail", ["Generals\n{}\nx\nBinaries\ny", "Generals\nx\n{}\nBinaries\ny", "gen\n x\n {}\nbin\n y\ngen\nsemi"]
+)
+def test_a_list_of_integers_may_hold_a_keyword(name, tail):
+    problem = read_text(lp(objective=f"x + y + {name}", tail=tail.format(name)), relax_integers=True)
+    assert col_bounds(problem) == [(0, inf), (0, 1), (0, inf)]
+    problem = read_text(lp(objective=f"x + y + {name}", tail=f"Binaries\n{name}\nx"), relax_integers=True)
+    assert col_bounds(problem) == [(0, 1), (0, inf), (0, 1)]
 
 
 def test_the_range_comment_joins_only_rows_with_the_same_entries():
@@ -191,8 +242,6 @@ def test_empty_sections_are_harmless():
         ("s: [ x ^ 2 ] <= 1", "quadratic"),
         ("s: x * y <= 1", "products"),
         ("s: x = 1 -> y <= 1", "indicator"),
-        ("\\* never closed", "not closed"),
-        ("\\* never closed\n s: x >= 1\n\\* closed *\\", "not closed"),
         ("Bounds 2 x <= 1", "in a bound"),
         ("Bounds x y", "in a bound"),
         ("semi-continuous x", "'semi-continuous' is not supported"),

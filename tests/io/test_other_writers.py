@@ -107,6 +107,15 @@ def test_glpsol(option, tmp_path):
 
 
 @needs_glpsol
+@pytest.mark.parametrize("option", ["--wmps", "--wfreemps"])
+def test_glpsol_gives_the_objective_constant_another_sign_which_is_said(option, tmp_path):
+    ks.write(ks.Problem([1], [[1]], row_upper=5, offset=10), tmp_path / "ours.mps")
+    glpsol("--freemps", tmp_path / "ours.mps", option, tmp_path / "theirs")
+    with pytest.warns(ks.FormatWarning, match="GLPK"):
+        assert ks.read(tmp_path / "theirs").offset == 10
+
+
+@needs_glpsol
 @pytest.mark.parametrize(("format", "option"), [("mps", "--freemps"), ("lp", "--lp")])
 def test_glpsol_reads_our_files(format, option, tmp_path):
     A = [[1, 2, 0], [0, 3, 0], [0, 0, 0]]

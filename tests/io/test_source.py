@@ -12,7 +12,7 @@ import pytest
 
 import karmarkar_sparse as ks
 from karmarkar_sparse.io import reading
-from tests.io.common import assert_same, read_text, refusal
+from tests.io.common import Pipe, assert_same, byte_by_byte, read_text, refusal
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -43,20 +43,6 @@ FORMS = {
 }
 
 
-class Pipe:
-    """Cannot seek, and gives what `pieces` yields."""
-
-    def __init__(self, pieces):
-        self.pieces = iter(pieces)
-
-    def read(self, size):
-        return next(self.pieces, b"")
-
-
-def byte_by_byte(data):
-    return Pipe(data[k : k + 1] for k in range(len(data)))
-
-
 @pytest.fixture(params=TEXTS.values(), ids=TEXTS)
 def text(request):
     return request.param
@@ -66,6 +52,12 @@ def text(request):
 def test_forms_of_a_file(text, form):
     assert_same(read_text(form(text)), EXPECTED)
     assert_same(ks.read(byte_by_byte(form(text))), EXPECTED)
+
+
+def test_a_latin_1_comment_leaves_utf_8_names_whole(text):
+    comment = "* café\n" if text.startswith("NAME") else "\\ café\n"
+    data = comment.encode("latin-1") + text.replace("é", "à").encode()  # the last byte of à is Latin-1's no-break space
+    assert read_text(data).col_names == ks.read(byte_by_byte(data)).col_names == ["à"]
 
 
 @pytest.mark.parametrize("pack", PACKERS)

@@ -7,6 +7,7 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, isnan
+from libc.stdint cimport int64_t
 from libc.stdio cimport snprintf
 from libc.string cimport memcmp
 
@@ -21,6 +22,12 @@ cdef struct Sum:
     double constant
     bint has_constant, has_variable
 
+# A column whose name may have swallowed the sign that was meant to end it.
+cdef struct Suspect:
+    int64_t line
+    Py_ssize_t stem  # the letters before the sign
+    index_t column
+
 
 cdef inline int sides_of(Token comparison, bint value_first) noexcept nogil:
     if comparison == EQUALS:
@@ -28,16 +35,26 @@ cdef inline int sides_of(Token comparison, bint value_first) noexcept nogil:
     return UPPER if (comparison == AT_MOST) != value_first else LOWER
 
 
+cdef inline Py_ssize_t stem_of(Text name) noexcept nogil:
+    """Up to a typographer's minus or dash, or to a comma or semicolon at the end."""
+    cdef Py_ssize_t k
+    for k in range(name.size):
+        if is_long_dash(name.start + k):
+            return k
+    return name.size - (end_of(name)[-1] == c',' or end_of(name)[-1] == c';')
+
+
 @cython.final
 cdef class LpReader(LpTokens):
     cdef Buffer label  # of the row or section being read
     cdef NameTable labels
     cdef Buffer row_labels  # per row, its number among the labels, or -1
+    cdef Buffer suspects
     cdef index_t row_count
     cdef Py_ssize_t previous_start  # the first entry of the last row
 
     cdef tuple read(self):
-        self.label, self.labels, self.row_labels = Buffer(), NameTable(), Buffer()
+        self.label, self.labels, self.row_labels, self.suspects = Buffer(), NameTable(), Buffer(), Buffer()
         with nogil:
             self.start()
             if self.token != MINIMIZE and self.token != MAXIMIZE:
@@ -46,6 +63,7 @@ cdef class LpReader(LpTokens):
                 self.read_section()
             self.read_after_end()
             self.finish_columns()
+            self.question_suspects()
             self.name_rows()
         return self.result()
 
@@ -133,13 +151,29 @@ cdef class LpReader(LpTokens):
             self.expected("expected a number or a variable, not {}")
         if not isfinite(coefficient):
             self.refuse("the coefficient of {} is not finite", self.text)
-        cdef index_t j = self.column_named(self.text)
+        cdef index_t j = self.current_column()
         if self.section == SUBJECT_TO:
             self.add_entry(self.row_count, j, coefficient)
         else:
             self.column(j).cost += coefficient
         total.has_variable = True
         return self.advance()
+
+    cdef index_t current_column(self) except -1 nogil:
+        cdef index_t known = self.col_names.count, j = self.column_named(self.text)
+        cdef Py_ssize_t stem = stem_of(self.text) if j == known else self.text.size
+        if 0 < stem < self.text.size and self.text.start[stem - 1] != c'_':  # which our writer puts before a sign
+            (<Suspect*>self.suspects.extend(sizeof(Suspect)))[0] = Suspect(self.line_number, stem, j)
+        return j
+
+    cdef int question_suspects(self) except -1 nogil:
+        cdef Suspect suspect
+        cdef Text name
+        for suspect in (<Suspect*>self.suspects.data)[:self.suspects.size // sizeof(Suspect)]:
+            name = self.col_names.name(suspect.column)
+            if self.col_names.find(between(name.start, name.start + suspect.stem)) >= 0:
+                self.warn(suspect.line, "{} is read as one name, though another column's ends before its sign", name)
+        return 0
 
     cdef inline bint at_comparison(self) noexcept nogil:
         return AT_MOST <= self.token <= EQUALS
@@ -181,6 +215,7 @@ cdef class LpReader(LpTokens):
         cdef Sum left = Sum(0, False, False), middle = Sum(0, False, False)
         cdef double value
         cdef int sides = 0
+        cdef int64_t first_line = self.line_number
         row.lower, row.upper = -INFINITY, INFINITY
         self.read_sum(&left)
         if left.has_constant and not left.has_variable:
@@ -194,6 +229,9 @@ cdef class LpReader(LpTokens):
             self.bound_row(row, sides, left.constant, middle.constant)
             if not self.at_comparison():
                 return 0
+            if self.line_number > first_line and not self.label.size:
+                self.warn(first_line, "a range is read from here on into later lines; if they hold another constraint, "
+                          "give that a name", no_text())
             left = middle
         sides = self.read_comparison(False, sides)
         self.read_value(&value)
@@ -246,7 +284,7 @@ cdef class LpReader(LpTokens):
             sides = self.read_comparison(True, 0)
         if self.token != NAME:
             self.expected("expected the name of a variable, not {}")
-        cdef index_t j = self.column_named(self.text)
+        cdef index_t j = self.current_column()
         self.set_bound(j, sides, value)
         self.advance()
         if self.at_comparison():
@@ -265,7 +303,7 @@ cdef class LpReader(LpTokens):
     cdef int read_integer(self) except -1 nogil:
         if self.token != NAME:
             self.expected("expected the name of a variable, not {}")
-        cdef index_t j = self.column_named(self.text)
+        cdef index_t j = self.current_column()
         self.make_integer(j)
         self.column(j).binary |= self.section == BINARIES
         return self.advance()

@@ -5,9 +5,10 @@
 #
 # Needs nothing from its host.
 
+import re
+
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
-from libc.string cimport memchr, memcmp, strlen
+from libc.string cimport memchr, strlen
 
 from karmarkar_sparse._ext.io.reader cimport Reader
 from karmarkar_sparse._ext.io.text cimport (
@@ -22,6 +23,7 @@ cdef enum Token:
 # Our writer puts this between the two halves of a ranged row, which many readers cannot take as one.
 cdef const char* RANGE_MARK = b"\\ the next row is the other side of this range"
 RANGE_COMMENT = RANGE_MARK.decode()
+cdef object COMMENT_MARKS = re.compile(rb"\\\*|\*\\")
 
 cdef bint ENDS_NAME[256]
 ENDS_NAME[:] = [code in b"\n+-*^<>=:\\" or is_blank(code) for code in range(256)]
@@ -35,6 +37,15 @@ cdef inline bint starts_with(Letters at, const char* prefix) noexcept nogil:
 
 cdef inline bint is_comparison(unsigned char letter) noexcept nogil:
     return letter == c'<' or letter == c'>' or letter == c'='
+
+
+cdef inline bint is_long_dash(Letters at) noexcept nogil:
+    """A typographer's minus or dash."""
+    return starts_with(at, "\xe2\x88\x92") or starts_with(at, "\xe2\x80\x93")
+
+
+cdef inline bint is_capital(unsigned char letter) noexcept nogil:
+    return lower_case(letter) != letter
 
 
 cdef inline bint ends_word(unsigned char letter) noexcept nogil:
@@ -54,6 +65,8 @@ cdef class LpTokens(Reader):
     cdef Text text, line
     cdef double number
     cdef bint first_on_line, range_continues
+    cdef bint is_indented, follows_indent  # whether anything stands before this token on its line, and before the last
+    cdef bint header_is_capitalised  # that of the section
     cdef Letters at
     cdef Letters unclosed_until  # brackets opened before here are known not to close
 
@@ -69,6 +82,7 @@ cdef class LpTokens(Reader):
             self.token, self.text = END_OF_FILE, no_text()
             return 0
         cdef Letters start = self.at
+        self.follows_indent, self.is_indented = self.is_indented, start != self.line.start
         if self.first_on_line and not wants_operand and (self.scan_header() or self.scan_free_label()):
             return 0
         self.token = self.scan_operator()
@@ -100,7 +114,7 @@ cdef class LpTokens(Reader):
         if starts_with(self.at, "\\* constant term = "):
             self.warn(self.line_number, "the objective's constant is only in a comment, and is not read: {}",
                       between(self.at, end_of(self.line)))
-        if self.at[1] == c'*':
+        if self.at[1] == c'*' and self.opens_block_comment():
             return self.skip_block_comment()
         if starts_with(self.at, RANGE_MARK):
             self.range_continues = True
@@ -109,19 +123,21 @@ cdef class LpTokens(Reader):
         self.at = end_of(self.line)
         return 0
 
+    cdef bint opens_block_comment(self) except -1 with gil:
+        """Only if it closes before another opens. Otherwise it ends with its line, as for other readers."""
+        return self.first_match(COMMENT_MARKS, self.at + 1) == b"*\\"
+
     cdef int skip_block_comment(self) except -1 nogil:
-        cdef int64_t opened = self.line_number
         self.at += 1
         while not starts_with(self.at, "*\\"):
             if self.at[0] != c'\n':
                 self.at += 1
-            elif not self.fetch_line() or starts_with(skip_blanks(self.at), "\\*"):
-                self.line_number = opened
-                self.refuse("the comment that opens with \\* is not closed by *\\", no_text())
+            else:
+                self.fetch_line()
         self.at += 2
         return 0
 
-    cdef bint scan_header(self) noexcept nogil:
+    cdef bint scan_header(self) except -1 nogil:
         cdef Text word = word_at(self.at)
         cdef Token header = self.header_named(&word) if word.size else NAME
         cdef Letters after = skip_blanks(end_of(word))
@@ -138,10 +154,21 @@ cdef class LpTokens(Reader):
             return False
         elif is_keyword(word_at(after), "free") and self.section == BOUNDS_HEADER:
             return False
-        elif word.start != self.line.start and self.col_names.find(word) >= 0:
+        elif self.col_names.find(word) >= 0 and (word.start != self.line.start or self.is_listed(word, header)):
             return False
         self.token, self.text, self.at = header, word, after
+        self.header_is_capitalised = is_capital(word.start[0])
         return True
+
+    cdef bint is_listed(self, Text word, Token header) except -1 nogil:
+        """Whether a column that is spelled as this header, and not indented, goes on with a list of integers."""
+        if not GENERALS <= self.section <= BINARIES or self.follows_indent or header == END:
+            return False
+        if self.header_is_capitalised and not is_capital(word.start[0]):  # as PuLP writes them
+            return True
+        if self.token == NAME:
+            self.warn(self.line_number, "{} is read as a section, though a column has that name too", word)
+        return False
 
     cdef Token header_named(self, Text* word) noexcept nogil:
         """NAME if the word heads no section that may come next. A header of two words extends `word`."""
@@ -218,16 +245,18 @@ cdef class LpTokens(Reader):
         """What would pass for a name, but is a bracketed sum or follows a typographer's minus or dash."""
         if name.start[0] == c'(':
             return memchr(name.start, c')', name.size) == NULL
-        return name.size >= 3 and not (memcmp(name.start, "\xe2\x88\x92", 3) and memcmp(name.start, "\xe2\x80\x93", 3))
+        return is_long_dash(name.start)
 
     cdef Letters past_brackets(self, Letters at) noexcept nogil:
         """One letter on; or, from a bracket that closes within the word, past it: x[-1] is one name."""
         if (at[0] != c'[' and at[0] != c'(') or at < self.unclosed_until:
             return at + 1
-        cdef Letters end = at
-        while not ends_word(end[0]) and end[0] != c']' and end[0] != c')':
+        cdef Letters end = at + 1
+        cdef Py_ssize_t depth = 1
+        while depth and not ends_word(end[0]):
+            depth += (end[0] == c'[' or end[0] == c'(') - (end[0] == c']' or end[0] == c')')
             end += 1
-        if ends_word(end[0]):
+        if depth:
             self.unclosed_until = end
             return at + 1
-        return end + 1
+        return end

@@ -38,7 +38,7 @@ cdef const char* UNSUPPORTED_SECTIONS = (
 @cython.final
 cdef class MpsReader(Reader):
     cdef Section section
-    cdef bint has_rows, has_sense, spaced_names, among_integers
+    cdef bint has_rows, has_sense, spaced_names, among_integers, is_from_glpk
     cdef Buffer constraints  # MpsRow
     cdef MpsRow objective
     cdef NameTable free_rows  # the N rows
@@ -77,11 +77,13 @@ cdef class MpsReader(Reader):
         return self.read_record(line, &free)
 
     cdef int read_comment(self, Fields* fields) except -1 nogil:
-        """PuLP states the sense in a comment, and our writer a bound that rhs ± range misses by rounding."""
+        """They hold PuLP's sense, GLPK's header, and from our writer a bound that rhs ± range misses by rounding."""
         cdef index_t i
         cdef double value
         if self.section == PREAMBLE and not self.has_sense and is_keyword(fields.word[0], "*sense:maximize"):
             self.maximize = True
+        elif self.section == PREAMBLE and fields.count == 4 and is_keyword(fields.word[1], "format:"):
+            self.is_from_glpk = is_keyword(fields.word[3], "mps")
         elif self.section == RANGES and fields.count == 3 and is_keyword(fields.word[0], "*range-end"):
             i = self.row_names.find(fields.word[1])
             if i >= 0 and parse_number(fields.word[2], &value):
@@ -333,6 +335,9 @@ cdef class MpsReader(Reader):
             if isinf(value):
                 self.refuse("the constant of the objective row {} is not finite", name)
             self.offset = 0.0 - value
+            if self.is_from_glpk and value != 0:
+                self.warn(self.line_number, "the right-hand side of {} is read as minus the objective's constant, "
+                          "but GLPK, which wrote this file, takes it for the constant itself", name)
         return 0
 
     cdef int bound_column_field(self, Fields* fields) noexcept nogil:

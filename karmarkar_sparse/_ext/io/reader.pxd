@@ -23,7 +23,7 @@ cdef struct Row:
 
 
 cdef class Reader:
-    cdef object blocks, limits
+    cdef object blocks, blocks_ahead, limits
     cdef bytes block
     cdef Letters next_start, block_end
     cdef int64_t line_number, name_limit
@@ -39,6 +39,7 @@ cdef class Reader:
     cdef Buffer rows, columns, entry_rows, entry_cols, entry_values
 
     cdef bint next_block(self) except -1 with gil
+    cdef bytes first_match(self, pattern, Letters start)
     cdef int fail(self, const char* reason, Text first, Text second) except -1 with gil
     cdef int refuse(self, const char* reason, Text subject) except -1 nogil
     cdef int warn(self, int64_t line, const char* caveat, Text subject) except -1 with gil

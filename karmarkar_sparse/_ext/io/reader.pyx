@@ -6,6 +6,8 @@ It holds the GIL only to fetch a block, to enlarge a table of names and to repor
 
 from libc.math cimport INFINITY
 
+from collections import deque
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -21,7 +23,8 @@ class UnreadableFile(Exception):
 
 cdef class Reader:
     def __init__(self, blocks, limits, bint relax_integers, index_t most_variables):
-        self.blocks, self.limits, self.relax_integers = blocks, limits, relax_integers
+        self.blocks, self.blocks_ahead = filter(None, blocks), deque()
+        self.limits, self.relax_integers = limits, relax_integers
         self.name_limit, self.caveats, self.name = limits.name_length, {}, ""
         self.infinite_bound, self.most_variables = INFINITE_BOUND, most_variables
         self.row_names, self.col_names = NameTable(), NameTable()
@@ -29,12 +32,21 @@ cdef class Reader:
         self.entry_rows, self.entry_cols, self.entry_values = Buffer(), Buffer(), Buffer()
 
     cdef bint next_block(self) except -1 with gil:
-        self.block = next(filter(None, self.blocks), b"")
+        self.block = self.blocks_ahead.popleft() if self.blocks_ahead else next(self.blocks, b"")
         if self.block and not self.block.endswith(b"\n"):
             raise ValueError("a block must hold whole lines")
         self.next_start = self.block
         self.block_end = self.next_start + len(self.block)
         return len(self.block) > 0
+
+    cdef bytes first_match(self, pattern, Letters start):
+        """From a place in this line to the end of the file, or None. The blocks on the way are kept to be read."""
+        found = pattern.search(self.block, start - <Letters>self.block)
+        found = found or next(filter(None, map(pattern.search, self.blocks_ahead)), None)
+        while found is None and (block := next(self.blocks, None)):
+            self.blocks_ahead.append(block)
+            found = pattern.search(block)
+        return found and found[0]
 
     cdef int fail(self, const char* reason, Text first, Text second) except -1 with gil:
         """Refuse the file at this line. Each {} in `reason` takes one of the texts."""
