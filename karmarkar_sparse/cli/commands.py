@@ -78,6 +78,8 @@ def _check_solve_files(arguments: Namespace) -> None:
     files.check_outputs(outputs(arguments), arguments.file)
     if arguments.file == arguments.warm_start == "-":
         raise ValueError("standard input cannot hold both the model and the basis")
+    others = [path for path in outputs(arguments) if path != arguments.write_basis]  # a basis may replace the last
+    files.check_outputs(others, arguments.warm_start, "the starting basis")
     if arguments.json and (
         arguments.write_basis == "-" or (arguments.solution, arguments.solution_format) == ("-", "csv")
     ):

@@ -14,6 +14,7 @@ from karmarkar_sparse.cli.display import Display
 from karmarkar_sparse.io.limits import ReadLimits
 from karmarkar_sparse.io.reading import read
 from karmarkar_sparse.io.source import File
+from karmarkar_sparse.io.target import written_in_place
 from karmarkar_sparse.problem import Problem
 
 
@@ -65,6 +66,8 @@ def check_outputs(paths: list[str], source: str | None = None, subject: str = "t
         if place in taken:
             raise ValueError(f"{'standard output' if path == '-' else path} is already in use for {taken[place]}")
         taken[place] = "another output"
+        if path == "-" and sys.stdout is None:
+            raise ValueError("standard output is closed")
         if path != "-" and (code := _write_error(path, os.path.dirname(place))):
             raise OSError(code, os.strerror(code), path)
 
@@ -72,9 +75,9 @@ def check_outputs(paths: list[str], source: str | None = None, subject: str = "t
 def _write_error(path: str, folder: str) -> int | None:
     if os.path.isdir(path):
         return errno.EISDIR
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device is written in place
+    if os.path.exists(path) and written_in_place(path) is not None:
         return None
-    if not path or not os.path.isdir(folder):
+    if not os.path.basename(path) or not os.path.isdir(folder):
         return errno.ENOENT
     return None if all(os.access(name, os.W_OK) for name in (folder, path) if os.path.exists(name)) else errno.EACCES
 

@@ -1,6 +1,5 @@
 """Run one command, and turn whatever goes wrong into a message and an exit status."""
 
-import io
 import re
 import signal
 import sys
@@ -17,7 +16,7 @@ from karmarkar_sparse.cli.arguments import build_parser, flag
 from karmarkar_sparse.cli.display import Display
 from karmarkar_sparse.cli.exits import Exit
 from karmarkar_sparse.cli.explain import explain
-from karmarkar_sparse.cli.streams import discard, print_json, printable
+from karmarkar_sparse.cli.streams import prepare_streams, print_json, printable, settle_streams
 from karmarkar_sparse.core.log import Reporter, reporting
 from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.options import Options
@@ -27,15 +26,14 @@ COMMANDS = {"solve": commands.solve, "explain": explain, "info": commands.info, 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+    prepare_streams()
     try:
         return _run(words)
     except BrokenPipeError:
         status = Exit.BROKEN_PIPE
     except (ValueError, OSError, ImportError, MemoryError, KeyboardInterrupt) as error:
         status = _report(error, as_json="--json" in words)
-    _settle_streams()
+    settle_streams()
     return status
 
 
@@ -117,12 +115,3 @@ def _with_flags(message: str) -> str:
     if name in (field.name for field in fields(Options)):
         return f"{flag(name)} must be {demand.replace(', or None', '')}"
     return message
-
-
-def _settle_streams() -> None:
-    """Python flushes both streams as it exits, and would complain there of one that has failed."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        try:
-            stream.flush()
-        except OSError:
-            discard(stream)

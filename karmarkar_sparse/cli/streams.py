@@ -1,10 +1,31 @@
 """What may go to a terminal, a pipe or a JSON parser."""
 
+import io
 import json
 import math
 import os
+import sys
 from collections.abc import Mapping
 from typing import TextIO
+
+
+def prepare_streams() -> None:
+    if sys.stderr is None:  # or `print` would send its lines to standard output
+        sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+    if not isinstance(out := sys.stdout, io.TextIOWrapper):
+        return
+    if out is sys.__stdout__ and isinstance(out.buffer, io.RawIOBase):  # `python -u` drops what a short write leaves
+        sys.stdout = out = open(out.fileno(), "w", encoding=out.encoding, closefd=False)  # noqa: SIM115
+    out.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+
+
+def settle_streams() -> None:
+    """Python flushes both streams as it exits, and would complain there of one that has failed."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            discard(stream)
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,9 @@
 """From lines of text to a file, compressed as its extension says, and never half written."""
 
+import errno
 import io
 import os
+import re
 import stat
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -13,6 +15,7 @@ from karmarkar_sparse.io.source import File
 
 LINES_PER_WRITE = 4096
 GZIP_LEVEL = 6  # the gzip command's own; Python's 9 is several times slower for little gain
+STREAM_NUMBERS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
 
 
 def write_lines(lines: Iterable[str], file: File) -> None:
@@ -38,8 +41,12 @@ def sending(file: File) -> Iterator[Callable[[str | bytes], None]]:
 def _send(file: IO[Any], text: str | bytes) -> None:
     if isinstance(file, io.TextIOBase) or hasattr(file, "encoding"):
         file.write(text if isinstance(text, str) else text.decode())
-    else:
-        file.write(text.encode() if isinstance(text, str) else text)
+        return
+    left = text.encode() if isinstance(text, str) else text
+    while (written := file.write(left)) and isinstance(file, io.RawIOBase) and written < len(left):
+        left = left[written:]  # a file without a buffer may take only a part
+    if written is None and isinstance(file, io.FileIO):
+        raise BlockingIOError(errno.EAGAIN, os.strerror(errno.EAGAIN))
 
 
 def _compressing(raw: IO[bytes], path: str) -> AbstractContextManager[Any]:
@@ -60,15 +67,22 @@ def _compressing(raw: IO[bytes], path: str) -> AbstractContextManager[Any]:
     return nullcontext(raw)
 
 
+def written_in_place(path: str) -> str | int | None:
+    """What to open if the path cannot be replaced, since it names a pipe, a device or a file that is open already."""
+    if os.path.isfile(path):
+        named = re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", STREAM_NUMBERS.get(path, path))
+        return int(named[1]) if named else None
+    return path if os.path.exists(path) or not os.path.basename(path) else None
+
+
 @contextmanager
 def replacing(path: str) -> Iterator[IO[bytes]]:
     """A new file beside the target, which takes its place and its permissions once it is whole."""
-    exists = os.path.exists(path)
-    if exists and not os.path.isfile(path):  # a pipe or a device cannot be replaced
-        with open(path, "wb") as file:
+    if (place := written_in_place(path)) is not None:
+        with open(place, "wb", closefd=isinstance(place, str)) as file:
             yield file
         return
-    if exists:
+    if exists := os.path.exists(path):
         open(path, "ab").close()  # a file that may not be written may not be replaced either
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".karmarkar-{os.urandom(8).hex()}.tmp")

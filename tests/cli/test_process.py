@@ -1,5 +1,6 @@
 """What only a real process shows: terminals and broken pipes."""
 
+import json
 import os
 import subprocess
 import sys
@@ -28,6 +29,41 @@ def test_a_broken_pipe_ends_the_command_quietly():
 def test_a_broken_log_does_not_lose_the_solution(tmp_path):
     assert into_a_closed_pipe("-o", tmp_path / "s.csv") == (0, b"")
     assert "optimal" in (tmp_path / "s.csv").read_text()
+
+
+@pytest.mark.parametrize("mode", ["w", "a"])
+@pytest.mark.parametrize("path", ["/dev/stdout", "/dev/fd/1"])
+def test_a_redirected_stream_is_written_to_and_not_replaced(path, mode, tmp_path):
+    with open(tmp_path / "all.txt", mode) as file:
+        print("earlier", file=file, flush=True)
+        subprocess.run([*COMMAND, "-o", path], stdout=file, check=True, timeout=100)
+    text = (tmp_path / "all.txt").read_text()
+    assert 0 == text.index("earlier") < text.index("An optimal vertex") < text.index(",basic") < text.index("Wrote")
+
+
+def test_the_log_does_not_take_the_place_of_a_closed_stream():
+    ran = subprocess.run([*COMMAND, "--json"], stdout=subprocess.PIPE, preexec_fn=lambda: os.close(2), timeout=100)
+    assert json.loads(ran.stdout)["status"] == "optimal"
+
+
+def test_a_closed_output_is_refused():
+    ran = subprocess.run([*COMMAND, "-o", "-"], stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1), timeout=100)
+    assert (ran.returncode, ran.stderr) == (2, b"karmarkar: standard output is closed\n")
+
+
+@pytest.mark.parametrize("flags", [["-o", "-"], ["--json"]])
+def test_a_short_write_is_an_error_also_without_buffers(flags, tmp_path):
+    import resource
+
+    def limit_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50, 50))
+
+    environment = os.environ | {"PYTHONUNBUFFERED": "1", "PYTHONDONTWRITEBYTECODE": "1"}
+    with open(tmp_path / "out", "wb") as file:
+        streams = {"stdout": file, "stderr": subprocess.PIPE}
+        ran = subprocess.run([*COMMAND, *flags], **streams, env=environment, preexec_fn=limit_size, timeout=100)
+    assert ran.returncode == 2
+    assert b"too large" in ran.stderr
 
 
 def test_a_terminal_gets_live_progress_and_its_cursor_back():

@@ -222,3 +222,12 @@ def test_the_log_file_spoils_no_other(run, flags):
     before = Path("power.lp").read_bytes()
     assert run(f"solve power.lp {flags}").code == 2
     assert [path.read_bytes() for path in Path().iterdir()] == [before]
+
+
+@pytest.mark.parametrize("flag", ["-o", "--log", "--plot"])
+def test_only_a_basis_may_replace_the_starting_basis(run, flag):
+    run("solve power.lp --write-basis b.png")
+    basis = Path("b.png").read_bytes()
+    assert "the starting basis" in run(f"solve power.lp --warm-start b.png {flag} b.png").err
+    assert run("solve power.lp --warm-start b.png --write-basis b.png").code == 0
+    assert Path("b.png").read_bytes() == basis

@@ -266,3 +266,32 @@ def test_text_goes_out_in_blocks_and_ctrl_c_stops_it(format):
         ks.write(problem, file, format)
     whole = written(problem, format)
     assert whole.startswith(file.getvalue()) and 0 < len(file.getvalue()) < len(whole) / 5
+
+
+@both_formats
+def test_a_file_without_a_buffer_gets_all_the_text(format):
+    class Narrow(io.RawIOBase):
+        taken = b""
+
+        def write(self, data):
+            self.taken += data[:7]
+            return len(data[:7])
+
+    problem, narrow, whole = ks.Problem([1, 2], [[3, 4]], 5), Narrow(), io.BytesIO()
+    ks.write(problem, narrow, format)
+    ks.write(problem, whole, format)
+    assert narrow.taken == whole.getvalue()
+
+
+@posix_only
+def test_a_full_pipe_that_does_not_block_is_an_error():
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    with open(reader, "rb"), open(writer, "wb", buffering=0) as pipe, pytest.raises(BlockingIOError):
+        ks.write(ks.Problem(np.ones(200_000), np.ones((1, 200_000))), pipe)
+
+
+def test_the_name_of_a_missing_folder_does_not_become_a_file(tmp_path):
+    with pytest.raises(OSError, match="folder"):
+        ks.write(ks.Problem([1], [[1]]), f"{tmp_path}/folder/", "lp")
+    assert not list(tmp_path.iterdir())
