@@ -75,7 +75,7 @@ class _Search:
         return Subsystem(row_lower, row_upper, col_lower, col_upper, own, status, self.stopped_by)
 
     def _filter(self, result: Result) -> None:
-        doubtful = np.zeros_like(self._members)
+        untested: dict[tuple[int, int], Status] = {}
         self._narrow(result)
         # Rows first, since each that goes takes the bounds of its columns along.
         for k, side in np.argwhere(self._members.T)[::-1].tolist():
@@ -89,10 +89,9 @@ class _Search:
             elif result.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
                 self.stopped_by = result.status
                 return
-            else:
-                doubtful[side, k] = result.status is not Status.OPTIMAL
-        if (doubtful & self._members).any():
-            self.stopped_by = Status.NUMERICAL_ERROR
+            elif result.status is not Status.OPTIMAL:
+                untested[side, k] = result.status
+        self.stopped_by = next((status for member, status in untested.items() if self._members[member]), None)
 
     def _narrow(self, result: Result) -> None:
         """To the members that each certificate presses on, for as long as those are fewer and are infeasible."""
@@ -149,7 +148,8 @@ class _Search:
         """Or only one of the two, if no value at all meets it."""
         lower, upper = self._bounds
         crossed = (self._lp.lower > self._lp.upper) | (self._lp.lower == np.inf) | (self._lp.upper == -np.inf)
-        k = int(np.where(crossed, np.nan_to_num(lower - upper, nan=np.inf), -1).argmax())
+        with np.errstate(invalid="ignore"):
+            k = int(np.where(crossed, np.nan_to_num(lower - upper, nan=np.inf), -1).argmax())
         is_empty_row = k >= self._cols and not (self._lp.matrix.row == k - self._cols).any()
         alone = (lower[k] > 0, upper[k] < 0) if is_empty_row else (lower[k] == np.inf, upper[k] == -np.inf)
         members = np.zeros_like(self._members)

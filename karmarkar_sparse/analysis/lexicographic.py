@@ -1,5 +1,6 @@
 """Several objectives, in order of priority."""
 
+import math
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
@@ -16,6 +17,9 @@ from karmarkar_sparse.model import Model
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import BasisStatus, Status
+
+# A bound of 1e20 would be infinite, so an objective's row is scaled until its bound is below 2 to this power.
+LARGEST_EXPONENT = 60
 
 
 def solve_lexicographic(
@@ -52,7 +56,9 @@ def solve_lexicographic(
         results.append(result := _on_own_rows(series.solve(model), rows))
         if result.status is Status.OPTIMAL:
             reached, room = float(cost @ result.x), share * abs(result.objective)
-            model.add_rows(cost, *((reached - room, np.inf) if model.maximize else (-np.inf, reached + room)))
+            worst = reached - room if model.maximize else reached + room
+            scale = 2.0 ** min(LARGEST_EXPONENT - math.frexp(worst)[1], 0)
+            model.add_rows(scale * cost, *((scale * worst, np.inf) if model.maximize else (-np.inf, scale * worst)))
     return results
 
 

@@ -32,6 +32,10 @@ class Ranges:
     def __len__(self) -> int:
         return len(self.current)
 
+    def __contains__(self, key: object) -> bool:
+        """A name, or an interval."""
+        return key in ((self.names or ()) if isinstance(key, str) else zip(self.low, self.high, strict=True))
+
     def __getitem__(self, key: int | str) -> tuple[float, float]:
         """The interval of a column or row, by its index or its name."""
         if isinstance(key, str):

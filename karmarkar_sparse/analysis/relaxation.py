@@ -4,6 +4,7 @@ Each soft bound gets an *elastic* column, which moves its variable past it at th
 a row, and a copy of the column itself for a column. The price is minimised first, and then the problem's objective.
 """
 
+import sys
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +17,11 @@ from karmarkar_sparse.analysis.wording import counted, inequality, names_of, num
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.problem import Problem, checked_copy
+from karmarkar_sparse.settings import Settings
 from karmarkar_sparse.status import Status
 
-# A row that misses its bound by this share of its terms misses it by rounding alone.
+# A row that misses its bound by this share of its terms misses it by rounding alone. Its bound moves all the same if
+# `solve` would not forgive the miss.
 VIOLATION_ROUNDING = 1e-13
 
 
@@ -45,7 +48,7 @@ class Relaxation:
 
     def __str__(self) -> str:
         if self.status is Status.INFEASIBLE:
-            return "No relaxation helps: the bounds with infinite weights admit no point."
+            return "No relaxation helps: the bounds that are infinite, or have infinite weights, admit no point."
         old, new, lines = self._original, self.problem, []
         for noun, prefix, names, before, after in (
             ("row", "r", old.row_names, (old.row_lower, old.row_upper), (new.row_lower, new.row_upper)),
@@ -68,7 +71,7 @@ def feasibility_relaxation(
     A weight is the price of missing a row's or a column's bound by 1, and an infinite one keeps that bound hard.
     `options` are those of `solve`; `time_limit` is for both solves together.
     """
-    problem = checked_copy(problem)
+    problem, tolerance = checked_copy(problem), Settings.of(options).options.tolerance
     rows, cols = problem.shape
     weights = np.concatenate((_weights("col_weights", col_weights, cols), _weights("row_weights", row_weights, rows)))
     bounds = np.block([[problem.col_lower, problem.row_lower], [problem.col_upper, problem.row_upper]])
@@ -91,8 +94,10 @@ def feasibility_relaxation(
     counts = is_soft & (stretched | (bounds[0] > bounds[1])) if is_least else np.ones(cols + rows, bool)
     x = point[:cols] + moves[:cols] @ point[cols:]
     values = np.concatenate((x, problem.A @ x))
-    misses = np.maximum([bounds[0] - values, values - bounds[1]], 0) * counts
-    misses[:, cols:] *= misses[:, cols:] > VIOLATION_ROUNDING * (abs(problem.A) @ np.abs(x))
+    misses = np.maximum([bounds[0] - values, values - bounds[1]], 0)
+    terms = np.append(np.zeros(cols), abs(problem.A) @ np.abs(x))
+    unforgiven = is_soft & (misses > tolerance + sys.float_info.epsilon * terms)
+    misses = np.where(unforgiven | (counts & (misses > VIOLATION_ROUNDING * terms)), misses, 0)
     violations = misses.sum(axis=0)
     objective = {Status.INFEASIBLE: np.nan, Status.UNBOUNDED: np.inf if problem.maximize else -np.inf}
     return Relaxation(

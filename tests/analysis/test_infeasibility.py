@@ -2,6 +2,7 @@
 
 import pickle
 import signal
+from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -170,3 +171,47 @@ def test_ctrl_c_leaves_an_infeasible_subsystem(monkeypatch):
     found = ks.iis(PLAN)
     assert (found.status, found.stopped_by, found.irreducible) == ("infeasible", "interrupted", False)
     assert ks.solve(found.problem).status == "infeasible"
+
+
+@pytest.mark.parametrize("size", [1e6, 1e8, 1e9, 1e12])
+def test_the_relaxed_problem_is_feasible_also_with_large_numbers(size):
+    for random in map(np.random.default_rng, range(60)):
+        rows, cols = random.integers(2, 7), random.integers(1, 4)
+        A, right = random.integers(1, 300, (rows, cols)) / 100, size * random.integers(1, 10, rows)
+        relaxed = ks.feasibility_relaxation(ks.Problem(np.ones(cols), A, right, right))
+        assert ks.solve(relaxed.problem).status == "optimal"
+
+
+def test_a_violation_that_is_small_beside_its_terms_is_still_one():
+    problem = ks.Problem([0, 0], [[1, -1], [1, -1]], [2**-13, -inf], [inf, 0], col_lower=2**30)
+    assert ks.feasibility_relaxation(problem).violation == pytest.approx(2**-13, rel=1e-2)
+
+
+@pytest.mark.parametrize("weight", [1e19, 1e20, 1e30])
+def test_a_huge_weight_changes_only_the_price(weight):
+    relaxed = ks.feasibility_relaxation(PLAN, weight)
+    assert relaxed.row_violation.tolist() == [1, 0, 0]
+    assert relaxed.violation == pytest.approx(weight)
+
+
+def test_the_relaxation_takes_only_the_options_of_solve():
+    with pytest.raises(TypeError, match="unknown option 'slack'"):
+        ks.feasibility_relaxation(PLAN, slack=0.5)
+
+
+def test_a_search_names_the_limit_that_left_a_bound_untested(monkeypatch):
+    solve = ks.Model.solve
+
+    def reach_no_optimum(model, **options):
+        result = solve(model, **options)
+        return replace(result, status=ks.Status.ITERATION_LIMIT) if result.status == "optimal" else result
+
+    monkeypatch.setattr(ks.Model, "solve", reach_no_optimum)
+    assert ks.iis(PLAN).stopped_by == "iteration_limit"
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_bound_at_infinity_is_a_subsystem_and_cannot_be_relaxed():
+    problem = ks.Problem([1], [[1]], row_lower=inf)
+    assert ks.iis(problem).row_lower.tolist() == [True]
+    assert "infinite" in str(ks.feasibility_relaxation(problem))

@@ -61,3 +61,12 @@ def test_crossover_reaches_a_verdict_from_any_point(seed):
 def test_a_bad_point_is_refused(arguments):
     with pytest.raises(ValueError, match=r"^x|^row_duals"):
         ks.crossover(SHARES, *arguments)
+
+
+@pytest.mark.parametrize("size", [1e19, 1e20, 1e25])
+@pytest.mark.parametrize("sense", [1, -1])
+def test_an_optimum_beyond_the_largest_bound_is_still_held(size, sense):
+    problem = problems.changed(SHARES, maximize=sense > 0)
+    _, second = ks.solve_lexicographic(problem, sense * np.array([[size, size, 0], [0, 1, 2]]))
+    assert second.status == "optimal"
+    assert second.x == pytest.approx([4, 6, 0])

@@ -139,3 +139,10 @@ def test_ctrl_c_is_raised(ask, monkeypatch):
     monkeypatch.setattr(optimum_module, "Watch", lambda: watch)
     with pytest.raises(KeyboardInterrupt):
         ask(problem, ks.solve(problem))
+
+
+def test_ranges_contain_their_names():
+    problem = ks.Problem([3, 5], [[1, 1]], row_upper=4, maximize=True, col_names=["doors", "windows"])
+    ranges = ks.ranging(problem, ks.solve(problem))
+    assert ("doors" in ranges.c, "roofs" in ranges.c, "doors" in ranges.row_upper) == (True, False, False)
+    assert ranges.c["doors"] in ranges.c
