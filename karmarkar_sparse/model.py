@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable
-from typing import Any, cast
+from collections.abc import Callable, Iterable, Iterator
+from copy import deepcopy
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +23,7 @@ from karmarkar_sparse.settings import Settings
 
 Numbers = NDArray[np.intp]
 Names = Iterable[object] | None
+Given = TypeVar("Given")
 
 
 class Model:
@@ -74,7 +76,7 @@ class Model:
         self, c: ArrayLike, A: Any, lower: ArrayLike = 0.0, upper: ArrayLike = math.inf, names: Names = None
     ) -> Numbers:
         """Returns their indices. `A` is rows × new, a vector for one column, or None for columns without entries."""
-        program = self._editable()
+        names, program = _drawn(names), self._editable()
         count, (rows, cols, values) = new_lines(A, program.rows.count, False, c, lower, upper)
         first = self._append(program.columns, count, lower, upper, c, names)
         program.write(Entries(program.rows.live[rows], cols + first, values), in_new_lines=True)
@@ -84,7 +86,7 @@ class Model:
         self, A: Any, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf, names: Names = None
     ) -> Numbers:
         """Returns their indices. `A` is new × columns, a vector for one row, or None for rows without entries."""
-        program = self._editable()
+        names, program = _drawn(names), self._editable()
         count, (rows, cols, values) = new_lines(A, program.columns.count, True, lower, upper)
         first = self._append(program.rows, count, lower, upper, 0.0, names)
         program.write(Entries(rows + first, program.columns.live[cols], values), in_new_lines=True)
@@ -92,28 +94,28 @@ class Model:
 
     def delete_columns(self, which: Which) -> None:
         """The later columns move up."""
-        self._delete(self._editable().columns, which)
+        self._delete(_drawn(which), self._editable().columns)
 
     def delete_rows(self, which: Which) -> None:
         """The later rows move up."""
-        self._delete(self._editable().rows, which)
+        self._delete(_drawn(which), self._editable().rows)
 
     def set_costs(self, which: Which, values: ArrayLike) -> None:
-        columns = self._editable().columns
+        which, columns = _drawn(which), self._editable().columns
         slots = columns.slots(which)
         columns.cost[slots] = _numbers_for(slots, "values", values, finite=True)
 
     def set_column_bounds(self, which: Which, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
         """None leaves that side as it is."""
-        _set_bounds(self._editable().columns, which, lower, upper)
+        _set_bounds(_drawn(which), self._editable().columns, lower, upper)
 
     def set_row_bounds(self, which: Which, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
         """None leaves that side as it is."""
-        _set_bounds(self._editable().rows, which, lower, upper)
+        _set_bounds(_drawn(which), self._editable().rows, lower, upper)
 
     def set_coefficients(self, rows: Which, columns: Which, values: ArrayLike) -> None:
         """Set A[rows[k], columns[k]] to values[k]. One row or one column stands for all. A zero removes the entry."""
-        program = self._editable()
+        rows, columns, program = _drawn(rows), _drawn(columns), self._editable()
         row, column = program.rows.slots(rows), program.columns.slots(columns)
         sizes = [len(slots) for slots in (row, column) if not isinstance(slots, int)] or [1]
         if sizes[0] != sizes[-1]:
@@ -146,14 +148,17 @@ class Model:
 
     def copy(self) -> "Model":
         """A model with the same problem, options and basis, which shares no data with this one."""
-        twin = Model.__new__(Model)
+        twin = type(self).__new__(type(self))
         twin.__setstate__(self.__getstate__())
         return twin
 
     __copy__ = copy
 
-    def __deepcopy__(self, memo: object) -> "Model":
-        return self.copy()
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
+        twin = memo[id(self)] = self.copy()
+        for name, value in getattr(self, "__dict__", {}).items():
+            setattr(twin, name, deepcopy(value, memo))
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         self._editable()
@@ -165,6 +170,7 @@ class Model:
             "factor_flops": self._basis.last_cold.factor_flops,
             "removed_by_presolve": self._basis.last_cold.removed,
             "is_optimal": self._is_optimal and changes.former is None and not changes.rewritten,
+            "of_subclass": getattr(self, "__dict__", {}),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -172,6 +178,8 @@ class Model:
         self._basis.replace(state["statuses"])
         self._basis.last_cold = ColdSolve(state["factor_flops"], state.get("removed_by_presolve", 0))
         self._is_optimal = state["is_optimal"]
+        for name, value in state.get("of_subclass", {}).items():
+            setattr(self, name, value)
 
     def __repr__(self) -> str:
         return repr(self.problem).replace("Problem", "Model", 1)
@@ -191,7 +199,7 @@ class Model:
         self._program.prepare_reshape(count)
         return axis.append(count, *bounds, cost, labels)
 
-    def _delete(self, axis: Axis, which: Which) -> None:
+    def _delete(self, which: Which, axis: Axis) -> None:
         slots = axis.slots(which)
         if isinstance(slots, int) or len(slots):
             self._program.prepare_reshape(0)
@@ -201,14 +209,16 @@ class Model:
         """Their `warm_start` becomes the kept basis. Returns them without it."""
         if (start := settings.options.warm_start) is None:
             return settings
-        self._basis.replace(starting_basis(self._program.snapshot(), start))
+        statuses = starting_basis(self._program.snapshot(), start)
+        self._is_optimal = False
+        self._basis.replace(statuses)
         self._basis.last_cold = self._basis.last_cold.updated(start)
         return Settings.of(settings.given | {"warm_start": None})
 
     def _solve(self, settings: Settings) -> Result:
         may_pivot = settings.takes_last_basis or settings.options.warm_start is not None
-        self._is_optimal, self._tableau = False, None
         settings = self._take_warm_start(settings)
+        self._is_optimal, self._tableau = False, None
         self._basis.begin(may_pivot)
         # Given a head start, the driver reads only the sense, the shape and the names from the problem.
         result = settings.solve(cast(Problem, self._program), head_start=self._basis)
@@ -220,7 +230,10 @@ class Model:
 
     def _read_tableau(self, read: Callable[[OptimalTableau], object]) -> object:
         if not self._is_optimal:
-            raise ValueError("there is no tableau, because the model's last solve did not end at an optimal basis")
+            raise ValueError(
+                "there is no tableau, because the model's last solve did not end at an optimal basis, "
+                "or the model is a copy made after later edits to the matrix"
+            )
         self._acquire()
         try:
             self._tableau = self._tableau or OptimalTableau(self._basis)
@@ -229,12 +242,17 @@ class Model:
             self._busy.release()
 
 
+def _drawn(given: Given) -> Given | list[Any]:
+    """A generator may read the model, which renumbers the slots. So it must end before an edit looks at them."""
+    return list(given) if isinstance(given, Iterator) else given
+
+
 def _numbers_for(slots: int | NDArray[np.int32], name: str, given: ArrayLike, finite: bool) -> float | Floats:
     values = numbers(name, given, 1 if isinstance(slots, int) else len(slots), finite)
     return values[0] if isinstance(slots, int) and not isinstance(values, float) else values
 
 
-def _set_bounds(axis: Axis, which: Which, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
+def _set_bounds(which: Which, axis: Axis, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
     slots = axis.slots(which)
     low = None if lower is None else _numbers_for(slots, "lower", lower, finite=False)
     if upper is not None:

@@ -70,7 +70,7 @@ class Problem:
     """Minimise or maximise c·x + offset, with row_lower ≤ A·x ≤ row_upper and col_lower ≤ x ≤ col_upper.
 
     `A` is any SciPy sparse matrix or array, dense array or nested list, and is kept as a `csc_array`.
-    Scalars broadcast, and so does a bound passed as a NumPy array of length one, as in SciPy's `Bounds`.
+    A scalar bound broadcasts, and so does one passed as a NumPy array of length one, as in SciPy's `Bounds`.
     A bound of size 1e20 or more is infinite. Every argument is copied, and is an attribute that may be
     assigned or changed in place; each solve checks the problem again.
 
@@ -172,7 +172,8 @@ class Problem:
         )
 
     def __getstate__(self) -> dict[str, object]:
-        return {slot: getattr(self, slot) for slot in Problem.__slots__ if slot != "__weakref__"}
+        own = {slot: getattr(self, slot) for slot in Problem.__slots__ if slot != "__weakref__"}
+        return own | getattr(self, "__dict__", {})  # which a subclass may have
 
     def __setstate__(self, state: dict[str, object]) -> None:
         for slot, value in state.items():

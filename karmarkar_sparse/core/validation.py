@@ -37,10 +37,17 @@ def to_floats(name: str, given: object) -> Floats:
             values = array.astype(np.float64, copy=False)
     else:
         raise ValueError(f"{name} must hold real numbers, not {array.dtype.name}")
-    mask = getattr(given, "mask", None)
-    if isinstance(mask, np.ndarray | np.bool_) and mask.any():
-        raise ValueError(f"{_entry(name, np.argwhere(mask)[0])} is masked")
+    require_unmasked(name, given)
+    if values.ndim == 2 and isinstance(given, list | tuple):
+        for i, row in enumerate(given):
+            require_unmasked(name, row, i)
     return values
+
+
+def require_unmasked(name: str, given: object, *place: int) -> None:
+    mask = getattr(given, "mask", None)
+    if mask is not None and isinstance(mask, np.ndarray | np.bool_) and mask.any():
+        raise ValueError(f"{_entry(name, (*place, *np.argwhere(mask)[0]))} is masked")
 
 
 def to_scalar(name: str, given: object) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from karmarkar_sparse.core.arrays import Floats, Indices
+from karmarkar_sparse.core.validation import require_unmasked
 from karmarkar_sparse.editing.inputs import NO_INDICES
 
 Which = int | str | slice | Iterable[Any]
@@ -36,11 +37,14 @@ class Axis:
         if isinstance(which, int | np.integer | str) and not isinstance(which, bool):
             return self._slot(which)
         if isinstance(which, slice):
+            if not all(end is None or hasattr(end, "__index__") for end in (which.start, which.stop, which.step)):
+                raise ValueError(f"a slice of {self.noun}s takes indices, not {which!r}")
             return self.live[which].copy()
         if not isinstance(which, Iterable) or isinstance(which, bytes) or getattr(which, "ndim", 1) != 1:
             if getattr(which, "shape", None) == () and (item := which.item()) is not which:  # type: ignore
                 return self.slots(item)
             raise ValueError(f"{self.noun}s are chosen by indices, names or a mask, not by {which!r}")
+        require_unmasked("which", which)
         items = which if hasattr(which, "dtype") else list(which)
         try:
             array: NDArray[np.intp] = np.asarray(items)
@@ -50,7 +54,8 @@ class Axis:
             if len(array) != self.count:
                 raise ValueError(f"the mask has {len(array)} entries, but the model has {self.count} {self.noun}s")
             return self.live[array]
-        if array.ndim == 1 and array.dtype.kind == "i":
+        has_flags = isinstance(items, list) and not {bool, np.bool_}.isdisjoint(map(type, items))
+        if array.ndim == 1 and array.dtype.kind == "i" and not has_flags:
             try:
                 return self.live[array]
             except IndexError:
@@ -87,7 +92,8 @@ class Axis:
         self._live[self.count : self.count + count] = np.arange(first, end)
         if names is not None:
             if self.names is None:
-                self.names, self._slot_by_name = self._made_up_names(range(first), set(names)), None
+                indices = self.live.searchsorted(np.arange(first)).tolist()  # a gap's name is never read
+                self.names, self._slot_by_name = self._made_up_names(indices, set(names)), None
             self.names[first:] = names
             if self._slot_by_name is not None:
                 self._slot_by_name.update(zip(names, range(first, end), strict=True))
@@ -139,12 +145,12 @@ class Axis:
             self._slot_by_name = found
         return self._slot_by_name
 
-    def _made_up_names(self, numbers: range, reserved: set[str]) -> list[str]:
-        """As a file would give them. Where one is in use, the slot's number makes it differ."""
+    def _made_up_names(self, numbers: Iterable[int], reserved: set[str]) -> list[str]:
+        """As a file would give them. Where one is in use, the number of lines makes it differ."""
         taken, names = self._names_in_use(), []
         for number in numbers:
             name = f"{'r' if self.noun == 'row' else 'x'}{number}"
             while name in taken or name in reserved:
-                name += f"_{self.used}"
+                name += f"_{self.count}"
             names.append(name)
         return names

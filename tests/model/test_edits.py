@@ -1,5 +1,7 @@
 """What the edits take, and what they refuse."""
 
+import copy
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -160,3 +162,80 @@ def test_an_edit_makes_nothing_of_the_models_size():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < rows
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda model, lazily: model.delete_rows(lazily([0])),
+        lambda model, lazily: model.delete_columns(lazily([1])),
+        lambda model, lazily: model.set_costs(lazily([0]), 7),
+        lambda model, lazily: model.set_row_bounds(lazily([0]), upper=7),
+        lambda model, lazily: model.set_column_bounds(lazily([1]), upper=7),
+        lambda model, lazily: model.set_coefficients(0, lazily([0]), 7),
+        lambda model, lazily: model.set_coefficients(lazily([0]), 0, 7),
+        lambda model, lazily: model.add_rows([7, 8], names=lazily(["new"])),
+        lambda model, lazily: model.add_columns(7, [8], names=lazily(["new"])),
+    ],
+)
+def test_a_generator_may_read_the_model_while_deletions_wait(edit, model):
+    twin = ks.Model(PROBLEM)
+    for each in (model, twin):
+        each.delete_rows(0)
+        each.delete_columns(0)
+    edit(model, lambda items: (item for item in items if model.problem))
+    edit(twin, list)
+    assert_same(model.problem, twin.problem)
+
+
+@pytest.mark.parametrize("name", ["cut", "r0"])
+def test_made_up_names_do_not_depend_on_a_look_at_the_model(name):
+    unseen, seen = (ks.Model(ks.Problem([1], [[1], [2], [3]])) for _ in range(2))
+    for model in (unseen, seen):
+        model.delete_rows(0)
+        repr(seen)
+        model.add_rows([4], names=name)
+    assert unseen.problem.row_names == seen.problem.row_names == ["r0" if name == "cut" else "r0_2", "r1", name]
+
+
+@pytest.mark.parametrize(
+    "which", [np.ma.array([0, 1], mask=[0, 1]), np.ma.array([True, True], mask=[0, 1]), [True, 0], slice("p", "q")]
+)
+def test_a_choice_that_could_be_misread_is_refused(which, model):
+    with pytest.raises(ValueError, match=r"masked|neither the index|takes indices"):
+        model.delete_rows(which)
+    assert_same(model.problem, PROBLEM)
+
+
+@pytest.mark.parametrize(
+    "take", [lambda rows: ks.Problem([1, 1, 1], rows), lambda rows: ks.Model(PROBLEM).add_rows(rows)]
+)
+def test_a_list_of_masked_rows_is_refused(take):
+    with pytest.raises(ValueError, match=r"A\[1, 2\] is masked"):
+        take(list(np.ma.masked_equal([[1, 2, 3], [4, 5, 99]], 99)))
+
+
+def test_a_refused_warm_start_leaves_the_tableau(model):
+    model.solve()
+    row = model.tableau_row(0)
+    with pytest.raises(ValueError, match="warm_start"):
+        model.solve(warm_start=ks.Basis([0] * 9, [0] * 9))
+    assert model.tableau_row(0).tolist() == row.tolist()
+
+
+class OwnProblem(ks.Problem):
+    pass
+
+
+class OwnModel(ks.Model):
+    pass
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda given: pickle.loads(pickle.dumps(given))])
+@pytest.mark.parametrize("make", [lambda: OwnProblem([1], [[1]]), lambda: OwnModel(PROBLEM)])
+def test_a_subclass_keeps_its_type_and_attributes(make, duplicate):
+    given = make()
+    given.tags = ["mine"]
+    twin = duplicate(given)
+    assert (type(twin), twin.tags, twin.shape) == (type(given), ["mine"], given.shape)
+    assert (twin.tags is given.tags) == (duplicate is copy.copy)
