@@ -108,7 +108,9 @@ def test_an_iterator_that_raises_loses_nothing(monkeypatch):
     monkeypatch.setattr(dispatch, "MOST_FAILED_DRAWS", 5)
     assert objectives(ks.solve_many(map(scenario, [1, "much", 3]))) == [1, None, 3]
     assert objectives(ks.solve_many(scenario(demand) for demand in [1, "much", 3])) == [1, None]
-    assert len(ks.solve_many(iter(lambda: 1 / 0, None))) == 5
+    with pytest.warns(RuntimeWarning, match="5 times in a row") as caught:
+        assert len(ks.solve_many(iter(lambda: 1 / 0, None))) == 5
+    assert caught[0].filename == __file__
     assert ks.solve_many([]) == []
 
 

@@ -198,3 +198,9 @@ def test_an_answer_that_cannot_be_checked_is_a_numerical_error(monkeypatch):
     result = ks.solve(problems.transport(10))
     assert result.status == "numerical_error"
     assert result.residuals.primal > 1e-3
+
+
+def test_the_sense_is_that_at_the_start_of_the_solve():
+    problem = ks.Problem([3, 5], [[1, 0], [0, 2], [3, 2]], row_upper=[4, 12, 18], maximize=True)
+    result = ks.solve(problem, presolve=False, callback=lambda step: setattr(problem, "maximize", False))
+    assert result.objective == pytest.approx(36)

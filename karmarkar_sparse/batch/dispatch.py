@@ -4,6 +4,7 @@ A job catches whatever its solve raises and returns a `Failure`. So an exception
 worker, as a rule, which also takes down jobs that did nothing wrong. Each such job is run once more, alone.
 """
 
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent import futures
 from concurrent.futures import Executor
@@ -20,7 +21,7 @@ from karmarkar_sparse.result import Result
 
 WAKE_SECONDS = 0.1  # on Windows, Ctrl-C does not end a wait
 GRACE_SECONDS = 0.35  # after Ctrl-C, twice, for the running solves to return their best points
-MOST_FAILED_DRAWS = 1000  # an iterator that raises so often in a row will never stop raising
+MOST_FAILED_DRAWS = 1000  # an iterator that raises so often in a row may never stop raising
 
 
 class Batch:
@@ -72,6 +73,8 @@ class Batch:
                 self._record(index, failure_of(error))
             else:
                 yield Job(index, problem, self._options, self._stop)
+        message = f"the iterable raised {failed_draws:,} times in a row, so no more problems were drawn from it"
+        warnings.warn(message, RuntimeWarning, stacklevel=5)
 
     def _next_index(self) -> int:
         self.drawn += 1

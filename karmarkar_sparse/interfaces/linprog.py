@@ -29,6 +29,7 @@ OWN_METHODS = tuple(method for method in METHODS if method not in CONTINUOUS_MET
 ALL_METHODS = (*OWN_METHODS, "highs", *CONTINUOUS_METHODS)
 TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
 RENAMED = {"maxiter": "iteration_limit", "disp": "verbose", **dict.fromkeys(TOLERANCES, "tolerance")}
+NO_BRANCHING = {"mip_node_count": 0, "mip_dual_bound": 0.0, "mip_gap": 0.0}  # as SciPy reports an LP
 CODES = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
     Status.ITERATION_LIMIT: (1, "Iteration limit reached."),
@@ -159,6 +160,7 @@ def _to_scipy(given: Arguments, result: Result) -> "OptimizeResult":
         message=message.format(result.message),
         nit=bridge.iteration_count(result),
         crossover_nit=stats.primal_moves + stats.dual_moves + stats.cleanup_pivots if crossed_over else 0,
+        **(NO_BRANCHING if solved else {}),
     )
 
 

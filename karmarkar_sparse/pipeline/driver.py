@@ -58,14 +58,14 @@ def solve_with(
     with Run(options, reporter) as run, np.errstate(all="ignore"):
         run.watch.on_poll = on_poll
         lp = to_linear_program(problem) if head_start is None else head_start.lp
+        sense = -1.0 if problem.maximize else 1.0
         with serial_blas_on_demand(lp.matrix.rows):
-            outcome = _decide_any(problem, lp, run, head_start)
-        return to_result(problem, lp, outcome, run)
+            outcome = _decide_any(problem, lp, run, sense, head_start)
+        return to_result(problem, lp, outcome, run, sense)
 
 
-def _decide_any(problem: Problem, lp: LinearProgram, run: Run, head_start: HeadStart | None) -> Outcome:
+def _decide_any(problem: Problem, lp: LinearProgram, run: Run, sense: float, head_start: HeadStart | None) -> Outcome:
     """The bounds may cross."""
-    sense = -1.0 if problem.maximize else 1.0
     if first_crossed(lp.lower, lp.upper) is None:
         return _decide(lp, run, sense, head_start)
     met = uncrossed(lp, VERTEX_ALLOWANCE * run.options.tolerance)

@@ -41,10 +41,9 @@ def describe_crossing(problem: Problem, lp: LinearProgram, k: int) -> str:
     return f"{name[0].upper()}{name[1:]} has {bounds}, which no value satisfies."
 
 
-def to_result(problem: Problem, lp: LinearProgram, outcome: Outcome, run: Run) -> Result:
+def to_result(problem: Problem, lp: LinearProgram, outcome: Outcome, run: Run, sense: float) -> Result:
     status, point = outcome.status, outcome.point
     solution, cols = point.solution, len(point.solution.x)
-    sense = -1.0 if problem.maximize else 1.0
     objective = OBJECTIVES.get(status, point.objective)
     basis = None
     if status is Status.OPTIMAL and run.options.vertex and solution.basis is not None:

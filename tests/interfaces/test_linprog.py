@@ -31,8 +31,8 @@ def test_every_field_agrees_with_scipy(seed, kinds):
     arguments = c, kinds[0](A_ub), b_ub, kinds[1](A_eq), b_eq, bounds
     ours, theirs = ks.linprog(*arguments), scipy.optimize.linprog(*arguments)
     assert isinstance(ours, scipy.optimize.OptimizeResult)
-    assert {name for name in theirs if not name.startswith("mip_")} == set(ours)
-    for name in ("status", "fun", "x", "slack", "con"):
+    assert set(theirs) == set(ours)
+    for name in ("status", "fun", "x", "slack", "con", "mip_node_count", "mip_dual_bound", "mip_gap"):
         assert_allclose(ours[name], theirs[name], atol=1e-9)
     for side in ("ineqlin", "eqlin", "lower", "upper"):
         for name in ("residual", "marginals"):
