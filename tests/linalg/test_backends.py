@@ -119,8 +119,10 @@ new_factor(analysis, np.ones(1, np.int8), "cholmod", None)
 
 @needs_cholmod
 def test_auto_takes_cholmod_only_where_it_is_predicted_to_win(monkeypatch):
-    def chosen(matrix, threads=1):
-        return new_factor(*analysed(matrix)[:2], "auto", Team(threads)).name
+    def chosen(matrix, processors=1):
+        monkeypatch.setattr(backends, "processors", lambda: processors)
+        (name,) = {new_factor(*analysed(matrix)[:2], "auto", Team(threads)).name for threads in (1, 2)}
+        return name
 
     monkeypatch.setattr(backends, "CHOLMOD_FLOPS", 1e6)
     monkeypatch.setattr(backends, "CHOLMOD_FLOPS_PER_NONZERO", 100)
@@ -143,5 +145,6 @@ def test_auto_passes_over_a_cholmod_that_does_not_work(source, tmp_path, monkeyp
     monkeypatch.setattr(backends, "CHOLMOD_FLOPS", 1e6)
     monkeypatch.setattr(backends, "CHOLMOD_FLOPS_PER_NONZERO", 100)
     monkeypatch.setattr(backends, "INSTRUCTION_SETS", ("portable",))
+    monkeypatch.setattr(backends, "processors", lambda: 1)
     assert new_factor(*analysed(dense(200))[:2], "auto", None).name == "native"
     assert "sksparse" in sys.modules

@@ -9,6 +9,7 @@ from karmarkar_sparse._ext.linalg.cholesky.symbolic import Symbolic
 from karmarkar_sparse.core.arrays import Codes
 from karmarkar_sparse.core.memory import require_memory
 from karmarkar_sparse.linalg.ordering.analysis import Analysis
+from karmarkar_sparse.options import processors
 
 # CHOLMOD was measured ahead only of the portable kernels, on one thread, and on a factor this dense and this dear.
 CHOLMOD_FLOPS_PER_NONZERO = 1000
@@ -18,7 +19,7 @@ CHOLMOD_FLOPS = 2e9
 def new_factor(analysis: Analysis, signs: Codes, linear_solver: str, team: Team | None) -> SymmetricFactor:
     """`signs` are those of the pivots, +1 or -1 by row. Raises MemoryError if the factor would not fit."""
     threads = 1 if team is None else team.size
-    if linear_solver == "cholmod" or (linear_solver == "auto" and cholmod_would_win(analysis, signs, threads)):
+    if linear_solver == "cholmod" or (linear_solver == "auto" and cholmod_would_win(analysis, signs)):
         from karmarkar_sparse.linalg.cholesky.cholmod import CholmodFactor
 
         return CholmodFactor(analysis, signs)
@@ -35,12 +36,13 @@ def require_back_end(linear_solver: str) -> None:
         import_module("karmarkar_sparse.linalg.cholesky.cholmod")
 
 
-def cholmod_would_win(analysis: Analysis, signs: Codes, threads: int) -> bool:
+def cholmod_would_win(analysis: Analysis, signs: Codes) -> bool:
+    """It asks for the processors and not for the threads, on which no bit of an answer may depend."""
     return (
         "avx2" not in INSTRUCTION_SETS
-        and threads == 1
         and analysis.flops > max(CHOLMOD_FLOPS, CHOLMOD_FLOPS_PER_NONZERO * analysis.nonzeros)
         and bool((signs > 0).all())  # it has no supernodal L·D·Lᵀ
+        and processors() == 1
         and cholmod_loads()
     )
 
