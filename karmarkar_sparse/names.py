@@ -28,4 +28,7 @@ class PackedNames:
         return self.count
 
     def unpack(self) -> list[str]:
-        return decode(self.text).split("\n")[:-1]
+        try:
+            return self.text.decode().split("\n")[:-1]
+        except UnicodeDecodeError:  # which says nothing of the other names
+            return list(map(decode, self.text.split(b"\n")[:-1]))

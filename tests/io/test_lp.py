@@ -189,7 +189,7 @@ def test_a_named_range_may_span_lines():
     assert row_bounds(read_text(lp("r: 1 <= x\n + y\n <= 4\n 2 <= x - y <= 3"))) == [(1, 4), (2, 3)]
 
 
-@pytest.mark.parametrize("name", ["bin", "gen", "int", "binary", "general", "semi", "bound", "sos"])
+@pytest.mark.parametrize("name", ["bin", "Gen", "Bin", "gen", "int", "binary", "general", "semi", "bound", "sos"])
 @pytest.mark.parametrize(
     "tail", ["Generals\n{}\nx\nBinaries\ny", "Generals\nx\n{}\nBinaries\ny", "gen\n x\n {}\nbin\n y\ngen\nsemi"]
 )

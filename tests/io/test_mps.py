@@ -268,3 +268,16 @@ def test_netlib_reads_as_in_highs(name, tmp_path):
     plain = tmp_path / "plain.mps"
     plain.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
     assert_same(ks.read(path), read_with_highs(plain), names=False)
+
+
+@pytest.mark.parametrize("other", ["A", "B"])
+def test_a_blank_column_name_may_come_before_a_row_name_with_a_space(other):
+    columns = "    X         COST                 1\n              MIN A                2\n"
+    problem = read_text(f"NAME\nROWS\n N  COST\n G  {other}\n G  MIN A\nCOLUMNS\n{columns}ENDATA\n")
+    assert (problem.col_names, problem.A.toarray().tolist()) == (["X"], [[0], [2]])
+
+
+def test_a_remark_may_follow_a_record_without_a_set_name():
+    tail = "RHS\n r 5 $ note\nRANGES\n r 2 $note\nBOUNDS\n FR x $ note\nENDATA\n"
+    problem = read_text(f"ROWS\n N cost\n G r\nCOLUMNS\n x r 1\n{tail}")
+    assert (row_bounds(problem), col_bounds(problem)) == ([(5, 7)], [(-inf, inf)])

@@ -60,6 +60,11 @@ def test_a_latin_1_comment_leaves_utf_8_names_whole(text):
     assert read_text(data).col_names == ks.read(byte_by_byte(data)).col_names == ["à"]
 
 
+def test_each_name_has_its_own_encoding():
+    data = "min Öl + ".encode() + "café\nend".encode("latin-1")
+    assert read_text(data).col_names == ["Öl", "café"]
+
+
 @pytest.mark.parametrize("pack", PACKERS)
 def test_compression_is_found_by_content(text, pack, tmp_path):
     path = tmp_path / "model.txt"

@@ -44,8 +44,9 @@ cdef inline bint is_long_dash(Letters at) noexcept nogil:
     return starts_with(at, "\xe2\x88\x92") or starts_with(at, "\xe2\x80\x93")
 
 
-cdef inline bint is_capital(unsigned char letter) noexcept nogil:
-    return lower_case(letter) != letter
+cdef inline bint is_formal(Text header) noexcept nogil:
+    """Written out and with a capital, as by PuLP, which does not indent the names beneath."""
+    return header.size > strlen("bin") and lower_case(header.start[0]) != header.start[0]
 
 
 cdef inline bint ends_word(unsigned char letter) noexcept nogil:
@@ -66,7 +67,7 @@ cdef class LpTokens(Reader):
     cdef double number
     cdef bint first_on_line, range_continues
     cdef bint is_indented, follows_indent  # whether anything stands before this token on its line, and before the last
-    cdef bint header_is_capitalised  # that of the section
+    cdef bint header_is_formal  # that of the section
     cdef Letters at
     cdef Letters unclosed_until  # brackets opened before here are known not to close
 
@@ -157,14 +158,14 @@ cdef class LpTokens(Reader):
         elif self.col_names.find(word) >= 0 and (word.start != self.line.start or self.is_listed(word, header)):
             return False
         self.token, self.text, self.at = header, word, after
-        self.header_is_capitalised = is_capital(word.start[0])
+        self.header_is_formal = is_formal(word)
         return True
 
     cdef bint is_listed(self, Text word, Token header) except -1 nogil:
         """Whether a column that is spelled as this header, and not indented, goes on with a list of integers."""
         if not GENERALS <= self.section <= BINARIES or self.follows_indent or header == END:
             return False
-        if self.header_is_capitalised and not is_capital(word.start[0]):  # as PuLP writes them
+        if self.header_is_formal and not is_formal(word):
             return True
         if self.token == NAME:
             self.warn(self.line_number, "{} is read as a section, though a column has that name too", word)

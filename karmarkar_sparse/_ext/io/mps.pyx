@@ -71,7 +71,7 @@ cdef class MpsReader(Reader):
             return self.read_comment(&free)
         if self.read_header(line, &free):
             return 0
-        if join_fixed(line, &free, &fixed) and self.prefers_fixed(&free, &fixed):
+        if join_fixed(line, &free, &fixed) and self.prefers_fixed(line, &free, &fixed):
             self.spaced_names = True
             return self.read_record(line, &fixed)
         return self.read_record(line, &free)
@@ -90,10 +90,14 @@ cdef class MpsReader(Reader):
                 self.row(i).range_end = value
         return 0
 
-    cdef bint prefers_fixed(self, Fields* free, Fields* fixed) noexcept nogil:
-        return (self.spaced_names or not self.makes_sense(free)) and self.makes_sense(fixed)
+    cdef bint prefers_fixed(self, Text line, Fields* free, Fields* fixed) noexcept nogil:
+        return (self.spaced_names or not self.makes_sense(line, free)) and self.makes_sense(line, fixed)
 
-    cdef bint makes_sense(self, Fields* fields) noexcept nogil:
+    cdef inline bint continues_column(self, Text line, Fields* fields) noexcept nogil:
+        """Fixed format lets a blank name field stand for the column of the line before."""
+        return self.current >= 0 and name_field(line, fields.word[0]) == 15
+
+    cdef bint makes_sense(self, Text line, Fields* fields) noexcept nogil:
         """Whether the fields have the form of a record of this section, and name only what exists."""
         cdef double value
         cdef int k, count = self.without_remark(fields)
@@ -104,7 +108,7 @@ cdef class MpsReader(Reader):
             return k > 0 and self.col_names.find(fields.word[k]) >= 0
         if not COLUMNS <= self.section <= RANGES or not 2 <= count <= 5:
             return False
-        if self.section == COLUMNS and count % 2 == 0:
+        if self.section == COLUMNS and count % 2 == 0 and not self.continues_column(line, fields):
             return False
         for k in range(count % 2, count, 2):
             if self.row_named(fields.word[k]) == UNKNOWN_ROW or not parse_number(fields.word[k + 1], &value):
@@ -116,7 +120,7 @@ cdef class MpsReader(Reader):
         cdef int k
         for k in range(2, fields.count):
             if fields.word[k].start[0] == c'$' and self.row_named(fields.word[k]) == UNKNOWN_ROW:
-                if (k > 2 or self.section == ROWS) and self.col_names.find(fields.word[k]) < 0:
+                if self.col_names.find(fields.word[k]) < 0:
                     return k
         return fields.count
 
@@ -131,7 +135,7 @@ cdef class MpsReader(Reader):
             self.set_name(up_to_gap(skip_blanks(end_of(word))))
         elif fields.count > 1 and not flush_left and self.section != PREAMBLE:
             return False
-        elif fields.count > 2 and self.makes_sense(fields):
+        elif fields.count > 2 and self.makes_sense(line, fields):
             return False
         elif is_keyword(word, "objsense objsens objname"):
             self.section = OBJNAME if is_keyword(word, "objname") else OBJSENSE
@@ -235,12 +239,11 @@ cdef class MpsReader(Reader):
     cdef int read_column(self, Text line, Fields* fields, Text record) except -1 nogil:
         cdef int k, count = fields.count
         if count >= 3 and is_keyword(fields.word[count - 2], "'marker' marker \"marker\""):
-            if self.row_named(fields.word[count - 2]) == UNKNOWN_ROW or not self.makes_sense(fields):
+            if self.row_named(fields.word[count - 2]) == UNKNOWN_ROW or not self.makes_sense(line, fields):
                 return self.read_marker(fields.word[count - 1])
         if count == 3 or count == 5:
             self.select_column(fields.word[0])
-        elif not (2 <= count <= 4 and self.current >= 0 and name_field(line, fields.word[0]) == 15):
-            # Fixed format lets a blank name field continue the column.
+        elif not (2 <= count <= 4 and self.continues_column(line, fields)):
             self.refuse("expected a column, then one or two rows with their values, not {}", record)
         for k in range(count % 2, count, 2):
             self.read_entry(fields.word[k], fields.word[k + 1])
