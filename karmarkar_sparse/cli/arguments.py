@@ -91,9 +91,9 @@ def _add_solve_flags(command: Parser) -> None:
     add = command.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object; the log goes to standard error")
     add("-q", "--quiet", action="store_true", help="show the result but no progress")
-    add("-o", "--solution", metavar="FILE", help="write values and duals by name; - is standard output")
+    add("-o", "--solution", type=_output, metavar="FILE", help="write values and duals by name; - is standard output")
     add("--solution-format", choices=("csv", "json"), help="(default: json for a .json file, otherwise csv)")
-    add("--write-basis", metavar="FILE", help="write the optimal basis as an MPS basis file")
+    add("--write-basis", type=_output, metavar="FILE", help="write the optimal basis as an MPS basis file")
     add("--log", metavar="FILE", help="append the progress and the result to this file, even with --quiet")
     add("--plot", metavar="FILE", help="draw the residuals and the potential, as .png, .svg or .pdf")
 
@@ -117,7 +117,7 @@ def _add_info_flags(command: Parser) -> None:
 def _add_convert_flags(command: Parser) -> None:
     command.usage = "%(prog)s FILE TARGET [options]"
     target = "the file to write, compressed if it ends in .gz, .bz2 or .xz; - is standard output"
-    command.add_argument("target", metavar="TARGET", help=target)
+    command.add_argument("target", type=_output, metavar="TARGET", help=target)
     command.add_argument("--to", choices=FORMATS, help="the format to write (default: by extension; mps for -)")
     command.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
@@ -131,6 +131,11 @@ def _add_reading_flags(command: Parser) -> None:
         unit = next(unit for unit, size in reversed(SIZE_UNITS.items()) if default % size == 0)
         text = f"refuse a greater {field.name.replace('_', ' ')} (default: {default // SIZE_UNITS[unit]}{unit})"
         add(flag(f"max_{field.name}"), dest=field.name, type=_size, default=default, metavar="SIZE", help=text)
+
+
+def _output(path: str) -> str:
+    """The log must keep out of standard output, whatever that is called."""
+    return "-" if path in ("/dev/stdout", "/dev/fd/1") else path
 
 
 def _size(text: str) -> int:

@@ -5,7 +5,7 @@ import os
 import stat
 import sys
 from argparse import Namespace
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import fields
 from time import perf_counter
 from typing import IO, cast
@@ -63,6 +63,8 @@ def check_outputs(paths: list[str], source: str | None = None, subject: str = "t
     taken = {os.path.realpath(source): subject} if source and source != "-" else {}
     for path in paths:
         place = path if path == "-" else os.path.realpath(path)
+        if source == "-" and _is_standard_input(path):
+            taken[place] = subject
         if place in taken:
             raise ValueError(f"{'standard output' if path == '-' else path} is already in use for {taken[place]}")
         taken[place] = "another output"
@@ -80,6 +82,12 @@ def _write_error(path: str, folder: str) -> int | None:
     if not os.path.basename(path) or not os.path.isdir(folder):
         return errno.ENOENT
     return None if all(os.access(name, os.W_OK) for name in (folder, path) if os.path.exists(name)) else errno.EACCES
+
+
+def _is_standard_input(path: str) -> bool:
+    with suppress(OSError, ValueError):  # it may be closed, or no file at all
+        return os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(_standard_input().fileno()))
+    return False
 
 
 def _standard_input() -> IO[bytes]:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+LONGEST_NAME = 30  # a longer one would push the status out of the title
 MARKERS = {"primal_residual": "o", "dual_residual": "s", "gap": "^"}
 
 
@@ -36,6 +37,7 @@ def draw(result: Result, name: str) -> "Figure":
 
     figure = Figure(figsize=(7.5, 6), layout="constrained")
     objective = f", objective {result.objective:.10g}" if np.isfinite(result.objective) else ""
+    name = name if len(name) <= LONGEST_NAME else f"…{name[-LONGEST_NAME:]}"
     figure.suptitle(f"{printable(name)}: {result.status.replace('_', ' ')}{objective}", parse_math=False)
     if not result.history:
         figure.text(0.5, 0.5, "The solve ended without an interior-point iteration.", ha="center")

@@ -43,6 +43,8 @@ def _run(words: list[str]) -> Exit:
         return Exit.DONE
     arguments = build_parser().parse_args(words)
     outputs = commands.outputs(arguments)
+    if arguments.json:
+        files.check_outputs(["-"])
     log = sys.stderr if arguments.json or "-" in outputs else sys.stdout
     display = _open_display(log, quiet=arguments.quiet, dispensable=bool(outputs))
     with _unwinding_when_killed(), closing(display), _log_file(arguments) as display.copy, warnings.catch_warnings():

@@ -46,8 +46,8 @@ def facts(problem: Problem) -> dict[str, Any]:
         "ranges": ranges,
         "warnings": [
             *_scaling_warnings(problem, ranges),
-            *_structure_warnings("row", problem.row_names, row_lengths, problem.row_lower > problem.row_upper),
-            *_structure_warnings("column", problem.col_names, col_lengths, problem.col_lower > problem.col_upper),
+            *_structure_warnings("row", problem.row_names, row_lengths, problem.row_lower, problem.row_upper),
+            *_structure_warnings("column", problem.col_names, col_lengths, problem.col_lower, problem.col_upper),
         ],
     }
 
@@ -103,9 +103,13 @@ def _place(problem: Problem, part: str, size: float) -> str:
 
 
 def _structure_warnings(
-    noun: str, names: list[str] | None, lengths: NDArray[np.intp], crossed: NDArray[np.bool_]
+    noun: str, names: list[str] | None, lengths: NDArray[np.intp], lower: Floats, upper: Floats
 ) -> Iterator[str]:
-    for faulty, fault in ((lengths == 0, "has no entry"), (crossed, "has its lower bound above its upper bound")):
+    for faulty, fault in (
+        (lengths == 0, "has no entry"),
+        (lower > upper, "has its lower bound above its upper bound"),
+        ((lower == upper) & np.isinf(lower), "is bounded at infinity, which no value satisfies"),
+    ):
         if count := np.count_nonzero(faulty):
             others = f" (and {count - 1:,} more like it)" if count > 1 else ""
             yield f"{_label(noun, names, int(faulty.argmax()))} {fault}{others}"

@@ -80,3 +80,11 @@ def test_version(run, capsys):
     with pytest.raises(SystemExit, match="0"):
         run("--version")
     assert capsys.readouterr().out == f"karmarkar {ks.__version__}\n"
+
+
+def test_info_warns_of_a_bound_at_infinity(run):
+    Path("far.lp").write_text("min x + y\nst\n r: x + y >= 1e30\nbounds\n -inf <= y <= -1e30\nend\n")
+    assert [line.split(" is bounded at infinity")[0] for line in run("info far.lp --json").json["warnings"]] == [
+        "row r",
+        "column y",
+    ]

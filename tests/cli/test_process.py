@@ -32,13 +32,21 @@ def test_a_broken_log_does_not_lose_the_solution(tmp_path):
 
 
 @pytest.mark.parametrize("mode", ["w", "a"])
-@pytest.mark.parametrize("path", ["/dev/stdout", "/dev/fd/1"])
-def test_a_redirected_stream_is_written_to_and_not_replaced(path, mode, tmp_path):
+@pytest.mark.parametrize("path", ["/dev/stdout", "/dev/fd/1", "/dev/stderr", "/dev/fd/2"])
+def test_a_redirected_stream_gets_the_file_alone_and_is_not_replaced(path, mode, tmp_path):
+    subprocess.run([*COMMAND, "-o", tmp_path / "alone"], check=True, timeout=100)
     with open(tmp_path / "all.txt", mode) as file:
         print("earlier", file=file, flush=True)
-        subprocess.run([*COMMAND, "-o", path], stdout=file, check=True, timeout=100)
-    text = (tmp_path / "all.txt").read_text()
-    assert 0 == text.index("earlier") < text.index("An optimal vertex") < text.index(",basic") < text.index("Wrote")
+        stream = "stdout" if path.endswith(("out", "1")) else "stderr"
+        subprocess.run([*COMMAND, "-o", path], **{stream: file}, check=True, timeout=100)
+    assert (tmp_path / "all.txt").read_text() == "earlier\n" + (tmp_path / "alone").read_text()
+
+
+def test_a_model_on_standard_input_is_not_overwritten(tmp_path):
+    (model := tmp_path / "model.lp").write_bytes(EXAMPLE.read_bytes())
+    with model.open() as file:
+        ran = subprocess.run([*COMMAND[:-1], "-", "-o", model], stdin=file, capture_output=True, timeout=100)
+    assert (ran.returncode, model.read_bytes()) == (2, EXAMPLE.read_bytes())
 
 
 def test_the_log_does_not_take_the_place_of_a_closed_stream():
@@ -46,8 +54,9 @@ def test_the_log_does_not_take_the_place_of_a_closed_stream():
     assert json.loads(ran.stdout)["status"] == "optimal"
 
 
-def test_a_closed_output_is_refused():
-    ran = subprocess.run([*COMMAND, "-o", "-"], stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1), timeout=100)
+@pytest.mark.parametrize("flags", [["-o", "-"], ["--json"]])
+def test_a_closed_output_is_refused(flags):
+    ran = subprocess.run([*COMMAND, *flags], stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1), timeout=100)
     assert (ran.returncode, ran.stderr) == (2, b"karmarkar: standard output is closed\n")
 
 
