@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from typing import Any, TypeVar, cast
 
@@ -147,7 +147,7 @@ class Model:
         return cast(Floats, self._read_tableau(lambda tableau: tableau.column(j)))
 
     def copy(self) -> "Model":
-        """A model with the same problem, options and basis, which shares no data with this one."""
+        """A model with the same problem, options and basis, which shares none of them with this one."""
         twin = type(self).__new__(type(self))
         twin.__setstate__(self.__getstate__())
         return twin
@@ -244,7 +244,8 @@ class Model:
 
 def _drawn(given: Given) -> Given | list[Any]:
     """A generator may read the model, which renumbers the slots. So it must end before an edit looks at them."""
-    return list(given) if isinstance(given, Iterator) else given
+    is_lazy = isinstance(given, Iterable) and not (isinstance(given, str | bytes) or hasattr(given, "ndim"))
+    return list(cast(Iterable[Any], given)) if is_lazy else given
 
 
 def _numbers_for(slots: int | NDArray[np.int32], name: str, given: ArrayLike, finite: bool) -> float | Floats:

@@ -164,6 +164,14 @@ def test_an_edit_makes_nothing_of_the_models_size():
     assert peak < rows
 
 
+class Lazy:
+    def __init__(self, items):
+        self.items = items
+
+    def __iter__(self):
+        return self.items
+
+
 @pytest.mark.parametrize(
     "edit",
     [
@@ -178,12 +186,13 @@ def test_an_edit_makes_nothing_of_the_models_size():
         lambda model, lazily: model.add_columns(7, [8], names=lazily(["new"])),
     ],
 )
-def test_a_generator_may_read_the_model_while_deletions_wait(edit, model):
+@pytest.mark.parametrize("wrap", [iter, Lazy])
+def test_a_generator_may_read_the_model_while_deletions_wait(edit, wrap, model):
     twin = ks.Model(PROBLEM)
     for each in (model, twin):
         each.delete_rows(0)
         each.delete_columns(0)
-    edit(model, lambda items: (item for item in items if model.problem))
+    edit(model, lambda items: wrap(item for item in items if model.problem))
     edit(twin, list)
     assert_same(model.problem, twin.problem)
 
