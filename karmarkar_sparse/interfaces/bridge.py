@@ -1,7 +1,7 @@
 """What the interfaces share: a solve with options by name, and a matrix built row by row."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -30,23 +30,30 @@ def run(
     last_basis: Basis | None = None,
     head_start: HeadStart | None = None,
 ) -> Result:
-    """Solve with the options of `ks.solve`. Ctrl-C is raised again, or it would not end a caller's loop of solves.
+    """Solve with the options of `ks.solve`, and raise Ctrl-C again.
 
     The solve starts from `last_basis`, unless the options name a `warm_start` or ask for the interior-point method.
     """
-    given, stop_requested = {name: option_value(name, value) for name, value in options.items()}, False
+
+    def solve(**given: Any) -> Result:
+        settings = Settings.of(given)
+        if last_basis is not None and settings.takes_last_basis:
+            settings = Settings.of({"warm_start": last_basis} | given)
+        return settings.solve(problem, *logs, head_start=head_start)
+
+    return raising_ctrl_c(solve, {name: option_value(name, value) for name, value in options.items()})
+
+
+def raising_ctrl_c(solve: Callable[..., Result], options: dict[str, Any]) -> Result:
+    """Or it would not end a caller's loop of solves. A stop that the callback asks for is only a status."""
+    stop_requested = False
 
     def listen(step: object) -> bool:
         nonlocal stop_requested
         stop_requested |= bool(options["callback"](step))
         return stop_requested
 
-    if callable(given.get("callback")):
-        given["callback"] = listen
-    settings = Settings.of(given)
-    if last_basis is not None and settings.takes_last_basis:
-        settings = Settings.of({"warm_start": last_basis} | given)
-    result = settings.solve(problem, *logs, head_start=head_start)
+    result = solve(**options | ({"callback": listen} if callable(options.get("callback")) else {}))
     if result.status is Status.INTERRUPTED and not stop_requested:
         raise KeyboardInterrupt
     return result

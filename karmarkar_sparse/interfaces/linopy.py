@@ -16,9 +16,11 @@ import numpy as np
 from linopy import Model, constants
 
 from karmarkar_sparse.analysis.infeasibility import iis
+from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.interfaces import bridge
 from karmarkar_sparse.io.basis_files import read_basis, write_basis
+from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import Status
@@ -29,7 +31,7 @@ OWN_NAMES = {Status.INTERRUPTED: "user_interrupt", Status.NUMERICAL_ERROR: "inte
 # Arguments of `Model.solve` about how a model reaches a solver, and about what a linear program does not have.
 IDLE_ARGUMENTS = (
     *("env", "explicit_coordinate_names", "io_api", "keep_files", "progress", "set_names", "slice_size"),
-    *("mock_solve", "reformulate_sos", "sanitize_infinities"),
+    *("mock_solve", "reformulate_sos"),
 )
 
 
@@ -64,22 +66,39 @@ class LastSolve:
         return sorted(self._infeasible[1][found.row_lower | found.row_upper].tolist())
 
 
-def solve(model: Model, *, sanitize_zeros: bool = True, **options: Any) -> tuple[str, str]:
+def solve(
+    model: Model,
+    *,
+    sanitize_zeros: bool = True,
+    sanitize_infinities: bool = True,
+    log_fn: Any = None,
+    log_to_console: Any = False,
+    basis_fn: Any = None,
+    warmstart_fn: Any = None,
+    **options: Any,
+) -> tuple[str, str]:
     """Solve a linopy model with the options of `ks.solve`, and put the solution and the duals into it.
 
-    Also takes linopy's `sanitize_zeros`, `log_fn`, `log_to_console`, `basis_fn` and `warmstart_fn`. Returns linopy's
-    status and termination condition. At a limit the status is "ok" if the point is feasible, and otherwise "warning".
-    Raises `ValueError` for a model that is not a linear program, or has no objective.
+    The named arguments are linopy's. Returns its status and termination condition. At a limit the status is "ok" if
+    the point is feasible, and otherwise "warning". Raises `ValueError` for a model that is not a linear program, or
+    has no objective.
     """
     _require_linear_program(model)
     model.reset_solution()
     model.solver = None  # an earlier solver's model would no longer match
     if sanitize_zeros:
         model.constraints.sanitize_zeros()
-    model.constraints.sanitize_infinities()
+    if sanitize_infinities:
+        model.constraints.sanitize_infinities()
+    # Both may mask rows, and linopy would go on to give the labels that it has cached.
+    getattr(model.constraints, "_invalidate_label_position_index", lambda: None)()
     matrices = model.matrices
     problem = _to_problem(matrices, model.objective.sense == "max")
-    result = _run(problem, matrices, **options)
+    if basis_fn or warmstart_fn:  # by the names that linopy gives in its own files
+        problem.col_names = [f"x{label}" for label in matrices.vlabels]
+        problem.row_names = [f"c{label}" for label in matrices.clabels]
+    last_basis = _saved_basis(warmstart_fn, problem) if warmstart_fn else None
+    result = bridge.run(problem, {"verbose": log_to_console} | options, log_fn, last_basis=last_basis)
     status = constants.Status.from_termination_condition(OWN_NAMES.get(result.status, result.status.value))
     status.legacy_status = result.message
     if status.is_ok and not bridge.has_feasible_point(result):
@@ -91,6 +110,8 @@ def solve(model: Model, *, sanitize_zeros: bool = True, **options: Any) -> tuple
         solution = constants.Solution(primal, duals, result.objective)
     model.solver = LastSolve(problem, matrices.clabels, result)
     model.assign_result(constants.Result(status, solution, solver_name=NAME))
+    if basis_fn and result.basis is not None:
+        write_basis(result.basis, problem, basis_fn)
     return model.status, model.termination_condition
 
 
@@ -106,23 +127,13 @@ def solve_network(network: Any, assign_all_duals: bool = False, **options: Any) 
     return status, condition
 
 
-def _run(
-    problem: Problem,
-    matrices: Any,
-    log_fn: Any = None,
-    log_to_console: Any = False,
-    basis_fn: Any = None,
-    warmstart_fn: Any = None,
-    **options: Any,
-) -> Result:
-    if basis_fn or warmstart_fn:  # by the names that linopy gives in its own files
-        problem.col_names = [f"x{label}" for label in matrices.vlabels]
-        problem.row_names = [f"c{label}" for label in matrices.clabels]
-    last_basis = read_basis(warmstart_fn, problem) if warmstart_fn else None
-    result = bridge.run(problem, {"verbose": log_to_console} | options, log_fn, last_basis=last_basis)
-    if basis_fn and result.basis is not None:
-        write_basis(result.basis, problem, basis_fn)
-    return result
+def _saved_basis(path: Any, problem: Problem) -> Basis | None:
+    """It may name rows or columns that have gone since."""
+    try:
+        return read_basis(path, problem)
+    except FormatError as error:
+        warnings.warn(f"warmstart_fn is not used: {error}", FormatWarning, stacklevel=3)
+        return None
 
 
 def _require_linear_program(model: Model) -> None:
@@ -130,8 +141,8 @@ def _require_linear_program(model: Model) -> None:
         raise ValueError("the model has no objective; for a feasible point alone, use model.add_objective(0 * x)")
     for found, kind in (
         (model.is_quadratic, "a quadratic objective"),
-        (len(model.binaries) or len(model.integers), "integer or binary variables"),
-        (len(model.semi_continuous), "semi-continuous variables"),
+        (model.binaries.nvars or model.integers.nvars, "integer or binary variables"),
+        (model.semi_continuous.nvars, "semi-continuous variables"),
         (len(model.variables.sos), "special ordered sets"),
         (len(model.indicator_constraints), "indicator constraints"),
     ):

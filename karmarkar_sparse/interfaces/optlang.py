@@ -13,7 +13,7 @@ from optlang import interface, symbolics
 
 from karmarkar_sparse import model as native
 from karmarkar_sparse.core.arrays import Floats
-from karmarkar_sparse.interfaces.bridge import ONLY_LINEAR, lower_bound, nearest_tolerance, upper_bound
+from karmarkar_sparse.interfaces.bridge import ONLY_LINEAR, lower_bound, nearest_tolerance, raising_ctrl_c, upper_bound
 from karmarkar_sparse.io.reading import read
 from karmarkar_sparse.io.writing import write
 from karmarkar_sparse.options import DEFAULT_TOLERANCE
@@ -33,12 +33,11 @@ VALUE, DUAL = 0, 1
 
 
 class Variable(interface.Variable):
-    _index: int
-
     def _set_type(self, value: str) -> None:
         interface.Variable.type.fset(self, value)
         if self.problem is not None:
             self.problem._note_type(self)
+            self.problem._send_bounds([self])  # "binary" has set them
 
     type = property(interface.Variable.type.fget, _set_type)
 
@@ -125,7 +124,6 @@ class _Linear:
 
 class Constraint(_Linear, interface.Constraint):
     _INDICATOR_CONSTRAINT_SUPPORT = False
-    _index: int
 
     def __init__(self, expression: Any, *arguments: Any, **keywords: Any) -> None:
         super().__init__(expression, *arguments, **keywords)
@@ -152,14 +150,14 @@ class Constraint(_Linear, interface.Constraint):
         return _read(self.problem, "_rows", self, DUAL)
 
     def _send_bounds(self) -> None:
-        if self.problem is not None:
+        if (model := self.problem) is not None:
             lower, upper = _bounds(self)
-            self.problem.problem.set_row_bounds(self._index, lower - self._constant, upper - self._constant)
+            model._native.set_row_bounds(model._rows.index(self), lower - self._constant, upper - self._constant)
 
     def _write(self, terms: dict[Variable, float]) -> None:
-        if self.problem is not None and terms:
-            self.problem._admit(terms)
-            self.problem.problem.set_coefficients(self._index, [v._index for v in terms], list(terms.values()))
+        if (model := self.problem) is not None and terms:
+            model._admit(terms)
+            model._native.set_coefficients(model._rows.index(self), model._columns.indices(terms), list(terms.values()))
             for variable in terms:
                 variable._users.add(self)
         super()._write(terms)
@@ -173,7 +171,13 @@ class Constraint(_Linear, interface.Constraint):
 class Objective(_Linear, interface.Objective):
     def __init__(self, expression: Any, *arguments: Any, **keywords: Any) -> None:
         super().__init__(expression, *arguments, **keywords)
+        interface.Objective.direction.fset(self, self.direction)  # optlang checks it only when it is assigned
         self._parse()
+
+    def __copy__(self) -> "Objective":
+        twin = object.__new__(type(self))
+        twin.__dict__ = vars(self) | {"_terms": dict(self._terms)}
+        return twin
 
     @property
     def value(self) -> float | None:
@@ -222,21 +226,28 @@ class _Lines:
 
     def __init__(self) -> None:
         self.items: list[Any] = []
+        self._index_by_id: dict[int, int] = {}  # not on the item, which may stand in another model too
         self.answers: Sequence[Floats] | None = None  # lines that were added since have none
 
     def holds(self, item: Any) -> bool:
         """Its `problem` does not tell, for a user may name that before adding it."""
-        index = getattr(item, "_index", len(self.items))
-        return index < len(self.items) and self.items[index] is item
+        return id(item) in self._index_by_id
+
+    def index(self, item: Any) -> int:
+        return self._index_by_id[id(item)]
+
+    def indices(self, items: Iterable[Any]) -> list[int]:
+        return [self._index_by_id[id(item)] for item in items]
 
     def add(self, items: Sequence[Any]) -> None:
         for item in items:
-            item._index = len(self.items)
+            self._index_by_id[id(item)] = len(self.items)
             self.items.append(item)
 
     def remove(self, items: Iterable[Any]) -> list[int]:
-        gone = {item._index for item in items}
-        kept, self.items = [item for item in self.items if item._index not in gone], []
+        gone = set(self.indices(items))
+        kept = [item for index, item in enumerate(self.items) if index not in gone]
+        self.items, self._index_by_id = [], {}
         self.add(kept)
         if self.answers is not None:
             self.answers = [np.delete(answer, [k for k in gone if k < len(answer)]) for answer in self.answers]
@@ -244,10 +255,18 @@ class _Lines:
 
 
 class Model(interface.Model):
-    """`problem` is the native model. It gets the objective at each solve."""
+    @property
+    def problem(self) -> native.Model:
+        """The native model. It gets the objective only now, since that is edited far more often than it is needed."""
+        self.update()
+        objective, costs = self.objective, np.zeros(self._native.shape[1])
+        costs[self._columns.indices(objective._terms)] = list(objective._terms.values())
+        self._native.set_costs(slice(None), costs)
+        self._native.maximize, self._native.offset = objective.direction == "max", objective._constant
+        return self._native
 
     def _initialize_problem(self) -> None:
-        self.problem = native.Model()
+        self._native = native.Model()
         self._columns, self._rows = _Lines(), _Lines()
         self._objective_value: float | None = None
         self._integers: set[Variable] = set()
@@ -277,10 +296,10 @@ class Model(interface.Model):
         variables = [variable for variable in dict.fromkeys(variables) if not self._columns.holds(variable)]
         bounds = np.reshape([_bounds(variable) for variable in variables], (-1, 2))
         super()._add_variables(variables)
-        self.problem.add_columns(0.0, None, *bounds.T)
+        self._native.add_columns(0.0, None, *bounds.T)
         self._columns.add(variables)
         for variable in variables:
-            variable._users = set()
+            variable._users = getattr(variable, "_users", set())
             self._note_type(variable)
 
     def _note_type(self, variable: Variable) -> None:
@@ -289,44 +308,44 @@ class Model(interface.Model):
     def _add_constraints(self, constraints: Sequence[Constraint], sloppy: bool = False) -> None:
         for constraint in constraints:
             super()._add_constraints([constraint], sloppy=True)
-            self.problem.add_rows(None)
+            self._native.add_rows(None)
             self._rows.add([constraint])
             constraint._send_bounds()
             constraint._write(dict(constraint._terms))
 
     def _remove_variables(self, variables: Sequence[Variable]) -> None:
+        variables = _namesakes(variables, self._variables)
         super()._remove_variables(variables)
         self._integers.difference_update(variables)
-        self.problem.delete_columns(self._columns.remove(variables))
+        self._native.delete_columns(self._columns.remove(variables))
         for variable in variables:
             for user in (self.objective, *variable._users):
                 if user is not None and user.problem is self and user._terms.pop(variable, None) is not None:
                     user._is_stale = True
 
     def _remove_constraints(self, constraints: Sequence[Constraint]) -> None:
+        constraints = _namesakes(constraints, self._constraints)
         for constraint in constraints:  # one at a time, which keeps the order of the others
             super()._remove_constraints([constraint])
             for variable in constraint._terms:
                 variable._users.discard(constraint)
-        self.problem.delete_rows(self._rows.remove(constraints))
+        self._native.delete_rows(self._rows.remove(constraints))
 
     def _set_variable_bounds_on_problem(self, *changes: Sequence[tuple[Variable, float | None]]) -> None:
-        for variable in {variable for side in changes for variable, _ in side if self._columns.holds(variable)}:
-            self.problem.set_column_bounds(variable._index, *_bounds(variable))
+        self._send_bounds({variable for side in changes for variable, _ in side})
 
-    def _complete_problem(self) -> None:
-        """Give the native model the objective, which is all that it lacks of a linear program."""
+    def _send_bounds(self, variables: Iterable[Variable]) -> None:
+        for variable in filter(self._columns.holds, variables):
+            self._native.set_column_bounds(self._columns.index(variable), *_bounds(variable))
+
+    def _linear_program(self) -> native.Model:
         if self.is_integer:
             raise ValueError(f"{ONLY_LINEAR}, and this model has integer variables")
-        objective, costs = self.objective, np.zeros(self.problem.shape[1])
-        costs[[variable._index for variable in objective._terms]] = list(objective._terms.values())
-        self.problem.set_costs(slice(None), costs)
-        self.problem.maximize, self.problem.offset = objective.direction == "max", objective._constant
+        return self.problem
 
     def to_lp(self) -> str:
         """The model as the text of a CPLEX LP file."""
-        self._complete_problem()
-        problem, text = self.problem.problem, io.StringIO()
+        problem, text = self._linear_program().problem, io.StringIO()
         problem.col_names = [variable.name for variable in self._columns.items]
         problem.row_names = [constraint.name for constraint in self._rows.items]
         write(problem, text, "lp")
@@ -337,14 +356,10 @@ class Model(interface.Model):
         return cls(problem=native.Model(read(io.StringIO(lp_form), format="lp")))
 
     def _optimize(self) -> Any:
-        self._complete_problem()
-        options = self.configuration._solve_options()
-        result = self.problem.solve(**options)
+        result = raising_ctrl_c(self._linear_program().solve, self.configuration._solve_options())
         self._columns.answers = result.x, result.reduced_costs
         self._rows.answers = result.row_activity, result.row_duals
         self._objective_value = result.objective
-        if result.status is Status.INTERRUPTED and options.get("callback") is None:
-            raise KeyboardInterrupt  # or Ctrl-C would not end a caller's loop of solves
         return STATUSES.get(result.status, interface.ABORTED)
 
     @property
@@ -360,11 +375,16 @@ class Model(interface.Model):
         self.configuration = Configuration(self, **state["settings"])
 
 
-def _read(model: Model | None, lines: str, item: Any, part: int) -> float | None:
-    answers = None if model is None else getattr(model, lines).answers
-    if answers is None:
+def _namesakes(items: Sequence[Any], own: Any) -> list[Any]:
+    """optlang removes by name, so the items may be those of another model."""
+    return [own.get(item.name, item) for item in items]
+
+
+def _read(model: Model | None, kind: str, item: Any, part: int) -> float | None:
+    if model is None or (lines := getattr(model, kind)).answers is None or not lines.holds(item):
         return None
-    return float(answers[part][item._index]) if item._index < len(answers[part]) else 0.0
+    answer, index = lines.answers[part], lines.index(item)
+    return float(answer[index]) if index < len(answer) else 0.0
 
 
 def _bounds(item: Any) -> tuple[float, float]:

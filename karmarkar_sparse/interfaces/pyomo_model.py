@@ -3,6 +3,8 @@
 Expanding an expression into its terms is most of the work, so each expansion is kept until it is out of date.
 """
 
+import math
+import sys
 from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -11,6 +13,8 @@ import numpy as np
 from pyomo import core
 from pyomo.common.numeric_types import native_numeric_types, nonpyomo_leaf_types
 from pyomo.contrib.solver.common.util import IncompatibleModelError
+from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
+from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.repn import generate_standard_repn
 
@@ -21,6 +25,8 @@ from karmarkar_sparse.problem import Problem
 # Of the components that can be active, these are understood or say nothing about the solution.
 UNDERSTOOD = (core.Block, core.Constraint, core.Objective, core.Suffix)
 IS_FIXED = attrgetter("fixed")
+# Of the size of its terms: what rounding leaves in a sum.
+SUM_ROUNDING = 4 * sys.float_info.epsilon
 
 
 class Translation(NamedTuple):
@@ -71,6 +77,20 @@ class Expansion:
     def values(self) -> Iterable[float]:
         return self.coefficients if self.is_numeric else map(core.value, self.coefficients)
 
+    def bounds(self) -> tuple[float, float]:
+        """On the sum of its variables' terms.
+
+        If there are none, as after fixing a solution, only the expression knows the size to hold a miss against.
+        """
+        lower, upper, constant = map(core.value, self.limits)
+        if constant:  # which may be infinite too
+            lower, upper = (limit if math.isinf(limit) else limit - constant for limit in (lower, upper))
+        if 0 < (miss := max(lower, -upper)) < math.inf and not any(self.values()):
+            size = _size(self.expression)
+            if miss <= bridge.FEASIBLE * min(size, 1) + SUM_ROUNDING * size:
+                return min(lower, 0), max(upper, 0)
+        return lower, upper
+
 
 class Translator:
     """The constraints and the objective that make up the problem, each with its expansion if it has one yet."""
@@ -94,8 +114,7 @@ class Translator:
         columns, rows = VariableColumns(), bridge.Rows()
         for constraint, kept in self.constraints.items():
             terms = self.constraints[constraint] = _current(kept, constraint)
-            lower, upper, constant = map(core.value, terms.limits)
-            rows.add(columns.number(terms.variables), terms.values(), lower - constant, upper - constant)
+            rows.add(columns.number(terms.variables), terms.values(), *terms.bounds())
         indices: list[int] = []
         values: list[float] = []
         offset, maximize = 0.0, False
@@ -144,6 +163,18 @@ def _contents(expression: Any) -> tuple[dict[int, Any], tuple[tuple[Any, Any], .
             if node.is_named_expression_type():
                 named.append((node, node.expr))
     return variables, tuple(named)
+
+
+def _size(node: Any) -> float:
+    """Its value if no terms cancelled. What is infinite or has no value counts for nothing."""
+    if isinstance(node, ProductExpression):
+        return math.prod(map(_size, node.args))
+    if type(node) not in nonpyomo_leaf_types and (
+        isinstance(node, SumExpression | NegationExpression | RelationalExpression) or node.is_named_expression_type()
+    ):
+        return sum(map(_size, node.args))
+    size = abs(core.value(node, exception=False) or 0)
+    return float(size) if size < math.inf else 0.0
 
 
 def _current(kept: Expansion | None, owner: Any) -> Expansion:

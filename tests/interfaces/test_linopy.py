@@ -137,3 +137,47 @@ def test_a_feasible_model_has_no_conflict_to_show():
     model.solve("karmarkar")
     with pytest.raises(ValueError, match="did not find the model infeasible"):
         model.format_infeasibilities()
+
+
+def capped():
+    model, pair = linopy.Model(), pd.RangeIndex(2, name="i")
+    x = model.add_variables(0, 9, [pair], name="x")
+    model.add_objective(-x.sum())
+    return model, x, model.add_constraints(x <= 1, name="cap"), xr.DataArray([np.inf, 1], [pair])
+
+
+@pytest.mark.parametrize("has_other", [False, True])
+def test_a_row_may_be_lifted_between_solves(has_other):
+    model, x, cap, lifted = capped()
+    if has_other:
+        model.add_constraints(x <= 9)
+    solve(model)
+    cap.rhs = lifted
+    solve(model)
+    assert model.objective.value == pytest.approx(-10)
+    assert_allclose(cap.dual, [np.nan, -1])
+
+
+def test_an_infinite_row_can_be_kept_for_later():
+    model, _, cap, lifted = capped()
+    cap.rhs = lifted
+    model.solve("karmarkar", sanitize_infinities=False)
+    cap.rhs = 1
+    model.solve("karmarkar", sanitize_infinities=False)
+    assert model.objective.value == pytest.approx(-2)
+
+
+def test_trouble_with_a_basis_file_does_not_cost_the_solution(tmp_path):
+    model, x, _, _ = capped()
+    model.add_constraints(x <= 5)
+    solve(model, basis_fn=tmp_path / "basis")
+    model.remove_constraints("cap")
+    with pytest.warns(UserWarning, match="warmstart_fn is not used"), pytest.raises(FileNotFoundError):
+        solve(model, warmstart_fn=tmp_path / "basis", basis_fn=tmp_path / "missing" / "basis")
+    assert model.objective.value == pytest.approx(-10)
+
+
+def test_binaries_that_are_all_masked_are_none():
+    model, x, _, lifted = capped()
+    model.add_variables(binary=True, coords=x.coords, mask=lifted < 0)
+    assert solve(model) == ("ok", "optimal")

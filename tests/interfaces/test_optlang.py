@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import signal
 
 import numpy as np
 import pytest
@@ -129,3 +130,52 @@ def test_loopless_flux_variability():
 def test_parsimonious_fluxes_and_a_copy():
     analysis, model, reference = both("textbook")
     assert analysis.pfba(model.copy()).objective_value == pytest.approx(analysis.pfba(reference).objective_value)
+
+
+def test_a_clone_takes_the_originals_objects_by_their_names(model):
+    clone = ours.Model.clone(model)
+    clone.remove("a")
+    clone.add(ours.Constraint(1 * clone.variables.y, ub=1, name="cap"))
+    clone.remove([model.variables.x, model.constraints.b])
+    assert optimum(clone) == 6
+    assert optimum(model) == 37
+
+
+def test_a_variable_may_stand_in_a_second_model(model):
+    other = ours.Model()
+    other.add(ours.Constraint(model.variables.y, ub=3))
+    other.objective = ours.Objective(model.variables.y)
+    assert optimum(other) == 3
+    assert optimum(model) == 37
+
+
+def test_the_bounds_of_a_former_binary_reach_the_solver(model):
+    model.variables.x.type = "binary"
+    model.variables.x.type = "continuous"
+    assert optimum(model) == 34
+
+
+def test_an_unknown_direction_is_refused():
+    with pytest.raises(ValueError, match="direction"):
+        ours.Objective(ours.Variable("x"), direction="maximize")
+
+
+def test_the_native_model_has_the_present_objective(model):
+    model.optimize()
+    model.objective = ours.Objective(model.variables.x)
+    assert optimum(ours.Model(problem=model.problem)) == 4
+
+
+def test_a_copied_objective_keeps_its_coefficients(model):
+    saved = copy.copy(model.objective)
+    model.objective.set_linear_coefficients({model.variables.x: 100})
+    model.objective = saved
+    assert optimum(model) == 37
+
+
+def test_ctrl_c_is_told_from_the_callbacks_stop(model):
+    model.configuration.options = {"method": "primal-dual", "presolve": False, "callback": lambda _: True}
+    assert model.optimize() == "aborted"
+    model.configuration.options["callback"] = lambda _: signal.raise_signal(signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        model.optimize()

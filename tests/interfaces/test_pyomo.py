@@ -263,3 +263,35 @@ def test_with_the_checks_off_the_solver_has_what_it_was_told():
     assert solver.solve(model).incumbent_objective == 1
     with pytest.raises(ValueError, match="was not added"):
         solver.remove_constraints([model.part.row])
+
+
+def condition(model):
+    return SolverFactory("karmarkar").solve(model, **LENIENT).termination_condition
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e3, 1e12])
+def test_a_solution_stays_feasible_when_it_is_fixed_and_a_real_miss_does_not(size):
+    for rng in map(random.Random, range(8)):
+        model, point = pyo.ConcreteModel(), [size * rng.uniform(1, 9) for _ in range(8)]
+        model.x, model.rows = pyo.Var(range(8), bounds=(0, None)), pyo.ConstraintList()
+        model.idle = pyo.Var(bounds=(0, 1))
+        model.cost = pyo.Objective(expr=sum(model.x.values()) - model.idle)
+        for _ in range(4):
+            row = [rng.uniform(0.5, 2) for _ in point]
+            total = sum(a * x for a, x in zip(row, point, strict=True))
+            model.rows.add(0.3 * (sum(a * model.x[j] for j, a in enumerate(row)) - total) + 0 * model.idle == 0)
+        SolverFactory("karmarkar").solve(model)
+        model.x.fix()
+        assert condition(model) == TerminationCondition.convergenceCriteriaSatisfied
+        model.x[0].fix(model.x[0].value + 1e-4 * size)
+        assert condition(model) == TerminationCondition.provenInfeasible
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_infinite_parameter_lifts_a_constraint(sign):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 7)), pyo.Var(bounds=(0, 1))
+    model.cap = pyo.Param(initialize=float("inf"), mutable=True)
+    model.row = pyo.Constraint(expr=model.x <= model.cap + model.y if sign > 0 else model.y - model.x + model.cap >= 0)
+    model.gain = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    assert SolverFactory("karmarkar").solve(model).incumbent_objective == 7
