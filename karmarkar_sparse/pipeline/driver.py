@@ -115,7 +115,7 @@ def _optima(found: Measured, leniency: Leniency, run: Run, sense: float) -> Iter
     """Of a widened program. If its rows hold the optimum back, the one with more room comes first."""
     if loosened := leniency.loosened(found):
         freer = _examine(loosened, run, sense)
-        if freer.status is Status.OPTIMAL:
+        if freer.status is Status.OPTIMAL and leniency.was_held_back(found, freer.point):
             yield freer.point
     yield found
 

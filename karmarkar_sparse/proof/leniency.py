@@ -35,6 +35,7 @@ TARGETED_WIDENINGS = 4
 GENERAL_WIDENINGS = (0.02, 0.5, 0.999)
 # Widened rows hold the optimum back if this share of their allowances would move it by the second share of its size.
 AMPLE_SHARE, HELD_BACK = 0.5, 1e-4
+FREED_SHARE = 0.1
 # The rounding of doubles explains a need of less than this share. Huge duals are real then, so rows get no more room.
 COARSE_SHARE = 1e-6
 
@@ -75,6 +76,11 @@ class Leniency:
             return None
         self._shares = np.maximum(self._shares, AMPLE_SHARE * self._shares.any(axis=0))
         return self._program()
+
+    def was_held_back(self, optimum: Measured, freer: Measured) -> bool:
+        """Such rows lose their huge duals once they have room. Ordinary ones keep theirs, and only pay for the room."""
+        allowance = self._allowance.max(axis=0) * self._shares.any(axis=0)
+        return bool(np.abs(freer.solution.y) @ allowance <= FREED_SHARE * (np.abs(optimum.solution.y) @ allowance))
 
     def _program(self) -> LinearProgram:
         lp, cols = self._lp, self._lp.matrix.cols

@@ -111,10 +111,10 @@ class _RayCheck(ABC):
 def _clear_value(value: float, terms: float, inner: float, largest_dropped: float, share: float, error: float) -> float:
     """`value`, or zero if the dropped sums are too large, or if they or rounding could account for it.
 
-    A near ray is spared the latter.
+    Of a near ray only the sums' shares count, since polishing will remove the rest.
     """
-    hidden = max(4 * share * terms, WIDE_ROUNDING * inner) if error < NEAR_RAY_ERROR else 0
-    return value if share <= error and value > hidden and largest_dropped <= RAY_RESIDUAL * value else 0.0
+    hidden = max(4 * share * terms, WIDE_ROUNDING * inner, largest_dropped / RAY_RESIDUAL)
+    return value if share <= error and value > (hidden if error < NEAR_RAY_ERROR else 0) else 0.0
 
 
 class _FarkasCheck(_RayCheck):

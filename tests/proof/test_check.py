@@ -109,3 +109,11 @@ def test_nearly_parallel_rows_give_no_ray(tilt):
 def test_a_far_bound_blocks_a_ray():
     assert improving_ray(program([-1], [[1e-10]], -inf, 1), np.array([1.0])) is None
     assert improving_ray(program([-1], [[1]], col_upper=1e15), np.array([1.0])) is None
+
+
+@pytest.mark.parametrize(("ratio", "steps"), [(0.1, 19), (0.1, 24), (0.9, 360), (0.3, 40)])
+def test_a_ray_passes_whose_gain_is_below_the_rounding_of_its_first_rows(ratio, steps):
+    chain = np.eye(steps, steps + 1, 1) - ratio * np.eye(steps, steps + 1)
+    result = ks.solve(ks.Problem(np.eye(steps + 1)[-1], chain, 0, 0, maximize=True))
+    assert result.status == "unbounded"
+    assert result.ray / result.ray[0] == pytest.approx(ratio ** np.arange(steps + 1), rel=1e-12, abs=0)

@@ -119,3 +119,20 @@ def test_rows_that_miss_only_by_rounding_keep_their_optimum_however_large_their_
         assert result.objective == pytest.approx(states * chance, rel=1e-7)
         forgiven += "within the tolerance" in result.message
     assert forgiven
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_rows_with_ordinary_duals_give_way_no_more_than_they_must(seed):
+    """Between two histograms on a line, the least cost of transport is the area between their cumulative sums."""
+    random, bins = np.random.default_rng(seed), 30
+    supply = random.dirichlet(np.full(bins, 3))
+    demand = supply * (1 + 1e-4 * random.normal(size=bins))
+    totals = np.array([supply, demand / demand.sum()], np.float32).astype(float)
+    A = np.vstack([np.kron(np.eye(bins), np.ones(bins)), np.kron(np.ones(bins), np.eye(bins))])
+    distance = 1e3 * np.abs(np.subtract.outer(range(bins), range(bins)))
+    result = ks.solve(ks.Problem(distance.ravel(), A, totals.ravel(), totals.ravel()))
+    surplus = np.cumsum(totals[0] - totals[1])
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(
+        1e3 * np.abs(surplus[:-1]).sum(), abs=2 * abs(surplus[-1]) * distance.max()
+    )
