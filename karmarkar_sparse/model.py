@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Callable, Iterable
-from copy import deepcopy
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -147,18 +146,15 @@ class Model:
         return cast(Floats, self._read_tableau(lambda tableau: tableau.column(j)))
 
     def copy(self) -> "Model":
-        """A model with the same problem, options and basis, which shares none of them with this one."""
-        twin = type(self).__new__(type(self))
+        """A model with the same problem, options and basis, which shares no data with this one."""
+        twin = Model.__new__(Model)
         twin.__setstate__(self.__getstate__())
         return twin
 
     __copy__ = copy
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
-        twin = memo[id(self)] = self.copy()
-        for name, value in getattr(self, "__dict__", {}).items():
-            setattr(twin, name, deepcopy(value, memo))
-        return twin
+    def __deepcopy__(self, memo: object) -> "Model":
+        return self.copy()
 
     def __getstate__(self) -> dict[str, Any]:
         self._editable()
@@ -170,7 +166,6 @@ class Model:
             "factor_flops": self._basis.last_cold.factor_flops,
             "removed_by_presolve": self._basis.last_cold.removed,
             "is_optimal": self._is_optimal and changes.former is None and not changes.rewritten,
-            "of_subclass": getattr(self, "__dict__", {}),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -178,8 +173,6 @@ class Model:
         self._basis.replace(state["statuses"])
         self._basis.last_cold = ColdSolve(state["factor_flops"], state.get("removed_by_presolve", 0))
         self._is_optimal = state["is_optimal"]
-        for name, value in state.get("of_subclass", {}).items():
-            setattr(self, name, value)
 
     def __repr__(self) -> str:
         return repr(self.problem).replace("Problem", "Model", 1)

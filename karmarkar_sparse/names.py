@@ -31,4 +31,5 @@ class PackedNames:
         try:
             return self.text.decode().split("\n")[:-1]
         except UnicodeDecodeError:  # which says nothing of the other names
-            return list(map(decode, self.text.split(b"\n")[:-1]))
+            names = list(map(decode, self.text.split(b"\n")[:-1]))
+        return names if len(set(names)) == len(names) else decode(self.text).split("\n")[:-1]  # they must stay apart

@@ -172,8 +172,7 @@ class Problem:
         )
 
     def __getstate__(self) -> dict[str, object]:
-        own = {slot: getattr(self, slot) for slot in Problem.__slots__ if slot != "__weakref__"}
-        return own | getattr(self, "__dict__", {})  # which a subclass may have
+        return {slot: getattr(self, slot) for slot in Problem.__slots__ if slot != "__weakref__"}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         for slot, value in state.items():

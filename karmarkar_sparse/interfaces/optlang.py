@@ -171,8 +171,14 @@ class Constraint(_Linear, interface.Constraint):
 class Objective(_Linear, interface.Objective):
     def __init__(self, expression: Any, *arguments: Any, **keywords: Any) -> None:
         super().__init__(expression, *arguments, **keywords)
-        interface.Objective.direction.fset(self, self.direction)  # optlang checks it only when it is assigned
+        # optlang checks it only when it is assigned, and knows neither "minimize" nor "maximize".
+        interface.Objective.direction.fset(self, str(self.direction).lower()[:3])
         self._parse()
+
+    def _write(self, terms: dict[Variable, float]) -> None:
+        super()._write(terms)
+        if self.problem is not None:
+            self.problem._sent = None
 
     def __copy__(self) -> "Objective":
         twin = object.__new__(type(self))
@@ -257,12 +263,10 @@ class _Lines:
 class Model(interface.Model):
     @property
     def problem(self) -> native.Model:
-        """The native model. It gets the objective only now, since that is edited far more often than it is needed."""
+        """The native model. It gets an edited objective only now, or at a solve."""
         self.update()
-        objective, costs = self.objective, np.zeros(self._native.shape[1])
-        costs[self._columns.indices(objective._terms)] = list(objective._terms.values())
-        self._native.set_costs(slice(None), costs)
-        self._native.maximize, self._native.offset = objective.direction == "max", objective._constant
+        if self._sent is not self.objective or self._sent_direction != self.objective.direction:
+            self._send_objective()
         return self._native
 
     def _initialize_problem(self) -> None:
@@ -270,6 +274,8 @@ class Model(interface.Model):
         self._columns, self._rows = _Lines(), _Lines()
         self._objective_value: float | None = None
         self._integers: set[Variable] = set()
+        self._sent: Objective | None = None  # to the native model, and not edited since
+        self._sent_direction = ""
 
     def _initialize_model_from_problem(self, problem: object) -> None:
         if not isinstance(problem, native.Model):
@@ -341,7 +347,15 @@ class Model(interface.Model):
     def _linear_program(self) -> native.Model:
         if self.is_integer:
             raise ValueError(f"{ONLY_LINEAR}, and this model has integer variables")
-        return self.problem
+        self._send_objective()
+        return self._native
+
+    def _send_objective(self) -> None:
+        objective, costs = self.objective, np.zeros(self._native.shape[1])
+        costs[self._columns.indices(objective._terms)] = list(objective._terms.values())
+        self._native.set_costs(slice(None), costs)
+        self._native.maximize, self._native.offset = objective.direction == "max", objective._constant
+        self._sent, self._sent_direction = objective, objective.direction
 
     def to_lp(self) -> str:
         """The model as the text of a CPLEX LP file."""

@@ -13,7 +13,7 @@ import numpy as np
 from pyomo import core
 from pyomo.common.numeric_types import native_numeric_types, nonpyomo_leaf_types
 from pyomo.contrib.solver.common.util import IncompatibleModelError
-from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
+from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression, SumExpression
 from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.repn import generate_standard_repn
@@ -169,6 +169,8 @@ def _size(node: Any) -> float:
     """Its value if no terms cancelled. What is infinite or has no value counts for nothing."""
     if isinstance(node, ProductExpression):
         return math.prod(map(_size, node.args))
+    if isinstance(node, DivisionExpression):
+        return _size(node.args[0]) / abs(float(core.value(node.args[1])))
     if type(node) not in nonpyomo_leaf_types and (
         isinstance(node, SumExpression | NegationExpression | RelationalExpression) or node.is_named_expression_type()
     ):

@@ -35,6 +35,7 @@ TARGETED_WIDENINGS = 4
 GENERAL_WIDENINGS = (0.02, 0.5, 0.999)
 # Widened rows hold the optimum back if this share of their allowances would move it by the second share of its size.
 AMPLE_SHARE, HELD_BACK = 0.5, 1e-4
+# With that room, such rows keep less than this share of their duals. Those that really bind keep all.
 FREED_SHARE = 0.1
 # The rounding of doubles explains a need of less than this share. Huge duals are real then, so rows get no more room.
 COARSE_SHARE = 1e-6

@@ -155,15 +155,25 @@ def test_the_bounds_of_a_former_binary_reach_the_solver(model):
     assert optimum(model) == 34
 
 
-def test_an_unknown_direction_is_refused():
+def test_a_direction_is_understood_or_refused():
+    assert [ours.Objective(0, direction=word).direction for word in ("minimize", "maximize")] == ["min", "max"]
     with pytest.raises(ValueError, match="direction"):
-        ours.Objective(ours.Variable("x"), direction="maximize")
+        ours.Objective(ours.Variable("x"), direction="up")
 
 
 def test_the_native_model_has_the_present_objective(model):
     model.optimize()
     model.objective = ours.Objective(model.variables.x)
     assert optimum(ours.Model(problem=model.problem)) == 4
+    model.objective.set_linear_coefficients({model.variables.x: 2})
+    assert model.problem.solve().objective == pytest.approx(8)
+    model.objective.direction = "min"
+    assert model.problem.solve().objective == 0
+
+
+def test_the_native_model_keeps_its_own_edits(model):
+    model.problem.maximize = False
+    assert model.problem.solve().objective == pytest.approx(1)
 
 
 def test_a_copied_objective_keeps_its_coefficients(model):

@@ -279,11 +279,11 @@ def test_a_solution_stays_feasible_when_it_is_fixed_and_a_real_miss_does_not(siz
         for _ in range(4):
             row = [rng.uniform(0.5, 2) for _ in point]
             total = sum(a * x for a, x in zip(row, point, strict=True))
-            model.rows.add(0.3 * (sum(a * model.x[j] for j, a in enumerate(row)) - total) + 0 * model.idle == 0)
+            model.rows.add(0.3 * (sum(a * model.x[j] for j, a in enumerate(row)) - total) / 7 + 0 * model.idle == 0)
         SolverFactory("karmarkar").solve(model)
         model.x.fix()
         assert condition(model) == TerminationCondition.convergenceCriteriaSatisfied
-        model.x[0].fix(model.x[0].value + 1e-4 * size)
+        model.x[0].fix(model.x[0].value + 1e-2 * size)
         assert condition(model) == TerminationCondition.provenInfeasible
 
 

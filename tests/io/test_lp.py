@@ -1,3 +1,4 @@
+import warnings
 from math import inf
 
 import pytest
@@ -83,27 +84,8 @@ def test_objectives(objective, c, offset):
 
 @pytest.mark.parametrize(
     "name",
-    [
-        *("x[0,1]", "x[-1]", "x(1_2)", "x(a:b)", "x[(1,2),-1]", "x((a)-(b))(-1)", "x((a)", "x.y", "a/b", "a,", "~r_1"),
-        *(
-            "inflow",
-            "nancy",
-            "e1",
-            "E",
-            "e",
-            "d1",
-            "été",
-            "a–b",
-            "_1",
-            "st",
-            "end",
-            "bin",
-            "free",
-            "max",
-            "bounds",
-            "int",
-        ),
-    ],
+    "x[0,1] x[-1] x(1_2) x(a:b) x[(1,2),-1] x((a)-(b))(-1) x((a) x(a[0,-1) x(a-b(c) x.y a/b a, z–y ~r_1 "  # noqa: SIM905
+    "inflow nancy e1 E e d1 été _1 st end bin free max bounds int".split(),
 )
 def test_names(name):
     rows = f"{name}: {name} + z >= 1\n {name} - z <= 2\n c: z +\n {name}\n = 3"
@@ -153,7 +135,18 @@ def test_a_negative_upper_bound_alone_keeps_the_lower():
         assert col_bounds(read_text(lp(tail="Bounds\n x <= -1")))[0] == (0, -1)
 
 
-@pytest.mark.parametrize("comment", ["\\ + 9 z\n", "\\* + 9 z *\\", "\\* one\nEnd\n two *\\", "\\*\\", "\\\n"])
+@pytest.mark.parametrize(
+    "comment",
+    [
+        "\\ + 9 z\n",
+        "\\* + 9 z *\\",
+        "\\* one\nEnd\n two *\\",
+        "\\*\\",
+        "\\\n",
+        "\\* a \\* b *\\",
+        "\\* from\n + z data\\*.csv\n *\\",
+    ],
+)
 def test_comments(comment):
     assert_same(
         read_text(comment + lp(f"r: x {comment} + 2 y <= 4{comment}") + comment.split("\n")[0]), read_text(lp())
@@ -163,6 +156,7 @@ def test_comments(comment):
 @pytest.mark.parametrize("unclosed", ["\\* limits", "\\*", "\\*****\n\\* a banner\n\\*****"])
 @pytest.mark.parametrize("later", ["", "\\* closed *\\", "\n\\* closed *\\", "\\* over\n t: y <= 0\n lines *\\"])
 def test_a_comment_that_does_not_close_ends_with_its_line(unclosed, later):
+    warnings.filterwarnings("ignore", ".*taken to end with its line")
     text, expected = lp(f"{unclosed}\n r: x <= 4\n s: y <= 5 {later}"), read_text(lp("r: x <= 4\n s: y <= 5"))
     assert_same(read_text(text), expected)
     assert_same(ks.read(byte_by_byte(text.encode())), expected)
@@ -177,6 +171,8 @@ def test_a_comment_that_does_not_close_ends_with_its_line(unclosed, later):
         (lp(tail="Bounds\n 1 <= x, y <= 5"), "line 6: 'x,' is read as one name"),
         (lp(objective="3x + 2y;"), "line 2: 'y;' is read as one name"),
         (lp(objective="3x−2y"), "line 2: 'x−2y' is read as one name"),
+        (lp("\\* limits\n r: x <= 4 \\* why *\\"), "line 4: .* is taken to end with its line"),
+        (lp(objective="x + bin", tail="General\nx\nbin\ny"), "line 7: 'bin' is read as a column"),
         (lp(objective="x + bin", tail="general\nx\nbin\ny"), "line 7: 'bin' is read as a section"),
     ],
 )
@@ -194,6 +190,7 @@ def test_a_named_range_may_span_lines():
     "tail", ["Generals\n{}\nx\nBinaries\ny", "Generals\nx\n{}\nBinaries\ny", "gen\n x\n {}\nbin\n y\ngen\nsemi"]
 )
 def test_a_list_of_integers_may_hold_a_keyword(name, tail):
+    warnings.filterwarnings("ignore", ".*is read as a column")
     problem = read_text(lp(objective=f"x + y + {name}", tail=tail.format(name)), relax_integers=True)
     assert col_bounds(problem) == [(0, inf), (0, 1), (0, inf)]
     problem = read_text(lp(objective=f"x + y + {name}", tail=f"Binaries\n{name}\nx"), relax_integers=True)

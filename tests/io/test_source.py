@@ -63,6 +63,7 @@ def test_a_latin_1_comment_leaves_utf_8_names_whole(text):
 def test_each_name_has_its_own_encoding():
     data = "min Öl + ".encode() + "café\nend".encode("latin-1")
     assert read_text(data).col_names == ["Öl", "café"]
+    assert len(set(read_text(data.replace("Öl".encode(), "café".encode())).col_names)) == 2
 
 
 @pytest.mark.parametrize("pack", PACKERS)

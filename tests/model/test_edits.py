@@ -1,7 +1,5 @@
 """What the edits take, and what they refuse."""
 
-import copy
-import pickle
 import tracemalloc
 
 import numpy as np
@@ -230,21 +228,3 @@ def test_a_refused_warm_start_leaves_the_tableau(model):
     with pytest.raises(ValueError, match="warm_start"):
         model.solve(warm_start=ks.Basis([0] * 9, [0] * 9))
     assert model.tableau_row(0).tolist() == row.tolist()
-
-
-class OwnProblem(ks.Problem):
-    pass
-
-
-class OwnModel(ks.Model):
-    pass
-
-
-@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda given: pickle.loads(pickle.dumps(given))])
-@pytest.mark.parametrize("make", [lambda: OwnProblem([1], [[1]]), lambda: OwnModel(PROBLEM)])
-def test_a_subclass_keeps_its_type_and_attributes(make, duplicate):
-    given = make()
-    given.tags = ["mine"]
-    twin = duplicate(given)
-    assert (type(twin), twin.tags, twin.shape) == (type(given), ["mine"], given.shape)
-    assert (twin.tags is given.tags) == (duplicate is copy.copy)

@@ -36,10 +36,10 @@ cdef inline int sides_of(Token comparison, bint value_first) noexcept nogil:
 
 
 cdef inline Py_ssize_t stem_of(Text name) noexcept nogil:
-    """Up to a typographer's minus or dash, or to a comma or semicolon at the end."""
+    """Up to a typographer's minus, or to a comma or semicolon at the end."""
     cdef Py_ssize_t k
     for k in range(name.size):
-        if is_long_dash(name.start + k):
+        if is_typeset_minus(name.start + k):
             return k
     return name.size - (end_of(name)[-1] == c',' or end_of(name)[-1] == c';')
 
@@ -162,7 +162,7 @@ cdef class LpReader(LpTokens):
     cdef index_t current_column(self) except -1 nogil:
         cdef index_t known = self.col_names.count, j = self.column_named(self.text)
         cdef Py_ssize_t stem = stem_of(self.text) if j == known else self.text.size
-        if 0 < stem < self.text.size and self.text.start[stem - 1] != c'_':  # which our writer puts before a sign
+        if stem < self.text.size and stem > (self.text.start[0] == c'_'):  # our writer puts _ before a leading sign
             (<Suspect*>self.suspects.extend(sizeof(Suspect)))[0] = Suspect(self.line_number, stem, j)
         return j
 

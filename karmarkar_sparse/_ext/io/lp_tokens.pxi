@@ -23,7 +23,8 @@ cdef enum Token:
 # Our writer puts this between the two halves of a ranged row, which many readers cannot take as one.
 cdef const char* RANGE_MARK = b"\\ the next row is the other side of this range"
 RANGE_COMMENT = RANGE_MARK.decode()
-cdef object COMMENT_MARKS = re.compile(rb"\\\*|\*\\")
+# What closes a comment, or opens another. A mark within a word, as in data\*.csv, opens none.
+cdef object COMMENT_MARKS = re.compile(rb"(?m)(?P<end>\*\\)|^[ \t]*\\\*|(?P<midway>(?<=\s)\\\*|\\\*\s)")
 
 cdef bint ENDS_NAME[256]
 ENDS_NAME[:] = [code in b"\n+-*^<>=:\\" or is_blank(code) for code in range(256)]
@@ -39,9 +40,8 @@ cdef inline bint is_comparison(unsigned char letter) noexcept nogil:
     return letter == c'<' or letter == c'>' or letter == c'='
 
 
-cdef inline bint is_long_dash(Letters at) noexcept nogil:
-    """A typographer's minus or dash."""
-    return starts_with(at, "\xe2\x88\x92") or starts_with(at, "\xe2\x80\x93")
+cdef inline bint is_typeset_minus(Letters at) noexcept nogil:
+    return starts_with(at, "\xe2\x88\x92")
 
 
 cdef inline bint is_formal(Text header) noexcept nogil:
@@ -125,8 +125,16 @@ cdef class LpTokens(Reader):
         return 0
 
     cdef bint opens_block_comment(self) except -1 with gil:
-        """Only if it closes before another opens. Otherwise it ends with its line, as for other readers."""
-        return self.first_match(COMMENT_MARKS, self.at + 1) == b"*\\"
+        """Only if it closes before a later line opens another. Otherwise it ends with its line."""
+        cdef Letters at = self.at + 1
+        while at[0] != c'\n' and not starts_with(at, "*\\"):
+            at += 1
+        if at[0] != c'\n':
+            return True
+        mark = self.search_ahead(COMMENT_MARKS)
+        if mark and mark["midway"]:
+            self.warn(self.line_number, "the comment {} is taken to end with its line", between(self.at, at))
+        return bool(mark and mark["end"])
 
     cdef int skip_block_comment(self) except -1 nogil:
         self.at += 1
@@ -166,6 +174,7 @@ cdef class LpTokens(Reader):
         if not GENERALS <= self.section <= BINARIES or self.follows_indent or header == END:
             return False
         if self.header_is_formal and not is_formal(word):
+            self.warn(self.line_number, "{} is read as a column, though a section has that name too", word)
             return True
         if self.token == NAME:
             self.warn(self.line_number, "{} is read as a section, though a column has that name too", word)
@@ -246,18 +255,19 @@ cdef class LpTokens(Reader):
         """What would pass for a name, but is a bracketed sum or follows a typographer's minus or dash."""
         if name.start[0] == c'(':
             return memchr(name.start, c')', name.size) == NULL
-        return is_long_dash(name.start)
+        return is_typeset_minus(name.start) or starts_with(name.start, "\xe2\x80\x93")
 
     cdef Letters past_brackets(self, Letters at) noexcept nogil:
         """One letter on; or, from a bracket that closes within the word, past it: x[-1] is one name."""
         if (at[0] != c'[' and at[0] != c'(') or at < self.unclosed_until:
             return at + 1
-        cdef Letters end = at + 1
+        cdef Letters end = at + 1, last_closed = at + 1
         cdef Py_ssize_t depth = 1
         while depth and not ends_word(end[0]):
-            depth += (end[0] == c'[' or end[0] == c'(') - (end[0] == c']' or end[0] == c')')
+            if end[0] == c']' or end[0] == c')':
+                depth, last_closed = depth - 1, end + 1
+            depth += end[0] == c'[' or end[0] == c'('
             end += 1
         if depth:
             self.unclosed_until = end
-            return at + 1
-        return end
+        return last_closed

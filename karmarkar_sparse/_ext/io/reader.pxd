@@ -39,7 +39,7 @@ cdef class Reader:
     cdef Buffer rows, columns, entry_rows, entry_cols, entry_values
 
     cdef bint next_block(self) except -1 with gil
-    cdef bytes first_match(self, pattern, Letters start)
+    cdef object search_ahead(self, pattern)
     cdef int fail(self, const char* reason, Text first, Text second) except -1 with gil
     cdef int refuse(self, const char* reason, Text subject) except -1 nogil
     cdef int warn(self, int64_t line, const char* caveat, Text subject) except -1 with gil

@@ -39,14 +39,14 @@ cdef class Reader:
         self.block_end = self.next_start + len(self.block)
         return len(self.block) > 0
 
-    cdef bytes first_match(self, pattern, Letters start):
-        """From a place in this line to the end of the file, or None. The blocks on the way are kept to be read."""
-        found = pattern.search(self.block, start - <Letters>self.block)
+    cdef object search_ahead(self, pattern):
+        """The first match in the lines to come, or None. The blocks on the way are kept to be read."""
+        found = pattern.search(self.block, self.next_start - <Letters>self.block)
         found = found or next(filter(None, map(pattern.search, self.blocks_ahead)), None)
         while found is None and (block := next(self.blocks, None)):
             self.blocks_ahead.append(block)
             found = pattern.search(block)
-        return found and found[0]
+        return found
 
     cdef int fail(self, const char* reason, Text first, Text second) except -1 with gil:
         """Refuse the file at this line. Each {} in `reason` takes one of the texts."""
