@@ -1,3 +1,4 @@
+import io
 import multiprocessing
 import os
 import pickle
@@ -162,6 +163,18 @@ def test_after_ctrl_c_a_sequence_still_gets_a_result_for_each_problem():
     results = ks.solve_many(problems, callback=press, method="projective")
     assert [result.status for result in results] == ["interrupted"] * 1000
     assert any(len(result.x) == 40 for result in results)
+
+
+def test_ctrl_c_shows_also_if_every_solve_has_finished():
+    class Pressing(io.StringIO):
+        def write(self, text):
+            if text.startswith("0:"):
+                raise KeyboardInterrupt
+
+    results = ks.solve_many(iter([scenario(1)]), log=Pressing())
+    assert [result.status for result in results] == ["optimal", "interrupted"]
+    with pytest.raises(KeyboardInterrupt):
+        ks.solve_many([scenario(1)], log=Pressing())
 
 
 def test_a_dead_process_costs_only_its_own_result():

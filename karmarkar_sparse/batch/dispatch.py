@@ -29,7 +29,7 @@ class Batch:
 
     def __init__(self, options: Options, stop: Stop, reporter: Reporter) -> None:
         self.results: dict[int, Result] = {}
-        self.drawn = 0
+        self.drawn, self.is_cut_short = 0, False
         self._options, self._stop, self._reporter = options, stop, reporter
         self._pending: dict[futures.Future[Result], Job] = {}
         self._ended: SimpleQueue[futures.Future[Result]] = SimpleQueue()
@@ -46,6 +46,7 @@ class Batch:
 
     def wind_down(self) -> None:
         """Stop what runs, drop what waits, and keep what ends in time. A second Ctrl-C cuts this short."""
+        self.is_cut_short = True
         with suppress(KeyboardInterrupt):
             self._stop.request()
             # Dask cannot tell a job that waits from one that runs or has just ended, and cancelling would lose both.

@@ -15,6 +15,7 @@ from karmarkar_sparse.options import processors
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.settings import Settings
+from karmarkar_sparse.status import Status
 
 JOBS_PER_WORKER = 4  # keeps the workers busy, without holding all of a generator's problems at once
 PRESUMED_WORKERS = 16  # of an executor that does not tell
@@ -45,7 +46,12 @@ def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **
         batch = Batch(each, Stop(across_processes=executor is not None), reporter)
         _run(batch, problems, executor, max(processors() // each.thread_count(), 1))
     count = len(problems) if isinstance(problems, Sequence) else batch.drawn
-    return [batch.results.get(index) or failure_of(KeyboardInterrupt()) for index in range(count)]
+    results = [batch.results.get(index) or failure_of(KeyboardInterrupt()) for index in range(count)]
+    if batch.is_cut_short and not any(result.status is Status.INTERRUPTED for result in results):
+        if isinstance(problems, Sequence):
+            raise KeyboardInterrupt  # as if it had come just after the call, or a loop of calls would go on
+        results.append(failure_of(KeyboardInterrupt()))  # for whatever was not drawn
+    return results
 
 
 def _run(batch: Batch, problems: Iterable[Problem], executor: Executor | None, threads: int) -> None:
