@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from karmarkar_sparse.core.log import Log, Reporter, check_log, reporting
 from karmarkar_sparse.options import Options
-from karmarkar_sparse.pipeline.driver import HeadStart, solve_with
+from karmarkar_sparse.pipeline.driver import HeadStart, refuse_options, solve_with
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 
@@ -20,10 +20,13 @@ class Settings(NamedTuple):
 
     @staticmethod
     def of(given: dict[str, Any]) -> "Settings":
-        if unknown := given.keys() - OPTION_NAMES:
-            raise TypeError(describe_unknown(min(unknown)))
-        check_log(given.get("log"))
-        return Settings(given, Options(**{name: value for name, value in given.items() if name not in LOGGING}))
+        try:
+            if unknown := given.keys() - OPTION_NAMES:
+                raise TypeError(describe_unknown(min(unknown)))
+            check_log(given.get("log"))
+            return Settings(given, Options(**{name: value for name, value in given.items() if name not in LOGGING}))
+        except (TypeError, ValueError) as error:
+            refuse_options(error, given.get("linear_solver"))
 
     @property
     def takes_last_basis(self) -> bool:

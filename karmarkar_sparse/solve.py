@@ -3,7 +3,7 @@
 from karmarkar_sparse.basis import Basis
 from karmarkar_sparse.core.log import Log, reporting
 from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, DEFAULT_TOLERANCE, Callback, Options
-from karmarkar_sparse.pipeline.driver import solve_with
+from karmarkar_sparse.pipeline.driver import refuse_options, solve_with
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 
@@ -52,11 +52,7 @@ def solve(
     try:
         options = Options(method, vertex, linear_solver, presolve, *limits, warm_start, callback)
     except ValueError as error:
-        if linear_solver == "mumps":
-            from karmarkar_sparse.cluster.group import GROUP
-
-            GROUP.refuse(error)
-        raise
+        refuse_options(error, linear_solver)
     with reporting(verbose, log, linear_solver=linear_solver) as reporter:
         result = solve_with(problem, options, reporter)
         reporter.finish(result)

@@ -1,5 +1,6 @@
 """Run one command, and turn whatever goes wrong into a message and an exit status."""
 
+import os
 import re
 import signal
 import sys
@@ -65,7 +66,8 @@ def _log_file(arguments: Namespace) -> AbstractContextManager[Reporter]:
 
 
 def _open_display(stream: TextIO, quiet: bool, dispensable: bool) -> Display:
-    if quiet or not (stream and stream.isatty()):
+    # Open MPI puts a terminal between each process and wherever the output goes.
+    if quiet or not (stream and stream.isatty()) or "OMPI_COMM_WORLD_SIZE" in os.environ:
         return Display(stream, quiet, dispensable)
     from karmarkar_sparse.cli.live import LiveDisplay  # scripts should not wait for rich to load
 

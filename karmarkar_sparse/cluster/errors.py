@@ -22,15 +22,19 @@ class SentError(NamedTuple):
             return sent
         pickled = b""
         with suppress(Exception):
-            pickled = pickle.dumps(error)
+            pickled = pickle.dumps((error, error.args))
+        summary = type(error).__name__
+        with suppress(Exception):
+            summary += f": {error}"
         origin = f"Raised on process {rank}\n{''.join(traceback.format_tb(error.__traceback__))}"
-        return SentError(pickled, f"{type(error).__name__}: {error}", origin.rstrip())
+        return SentError(pickled, summary, origin.rstrip())
 
     def opened(self) -> BaseException:
         """A `RuntimeError` stands in for an exception that does not survive the journey."""
         error: BaseException
         try:
-            error = pickle.loads(self.pickled)
+            error, arguments = pickle.loads(self.pickled)
+            error.args = arguments  # unpickling hands them to a constructor, which may format them again
         except Exception:
             error = RuntimeError(self.summary)
         error.add_note(self.origin)

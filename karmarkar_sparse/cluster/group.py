@@ -5,6 +5,8 @@
                             ←       Order       ⎫ any number
     Reply                   →                   ⎭ of times
                             ←       Reply: the outcome
+    Reply: has it           →
+                            ←       Reply: the error from a signal that came too late for the work, if any
 
 Between orders the others may send a `SentError`, which one of their signal handlers raised.
 """
@@ -43,15 +45,18 @@ class Group:
         self._notices: list[SentError] = []
         self._own_error: BaseException | None = None
 
-    def together(self, prepare: Callable[[], Part], work: Callable[[list[Part]], Value]) -> Value:
+    def together(
+        self,
+        prepare: Callable[[], Part],
+        work: Callable[[list[Part]], Value],
+        shows_ctrl_c: Callable[[Value], bool] = lambda _: False,
+    ) -> Value:
         """Every process prepares its part, the first works on them all, and every process returns or raises alike."""
         with self._one_at_a_time(), self._signals.guarding():
             arrival = self._reply(prepare)
-            outcome = self._lead(arrival, work) if self.is_first else self._follow(arrival)
+            outcome = self._lead(arrival, work, shows_ctrl_c) if self.is_first else self._follow(arrival)
             error, self._own_error = self._own_error, None
         if outcome.error is None:
-            if error is not None and not isinstance(error, KeyboardInterrupt):
-                raise error  # from a signal that came too late for the others
             return cast(Value, outcome.value)
         # Its own exception, if it is the same one, has the right class and the traceback.
         if error is None or SentError.of(error, 0).summary != outcome.error.summary:
@@ -111,7 +116,7 @@ class Group:
             self._leader = 0
             self._meeting.release()
 
-    def _lead(self, arrival: Reply, work: Callable[[list[Any]], Any]) -> Reply:
+    def _lead(self, arrival: Reply, work: Callable[[list[Any]], Any], shows_ctrl_c: Callable[[Any], bool]) -> Reply:
         arrivals = [arrival, *self._hear_all()]
 
         def work_freely() -> Any:
@@ -125,8 +130,12 @@ class Group:
             outcome = self._reply(work_freely)
         self._tell_all(outcome)
         self._hear_all()
-        self._notices.clear()  # they came too late to stop anything
-        return outcome
+        late = Reply(None) if outcome.error else self._reply(self.poll)
+        if late.error and isinstance(self._own_error, KeyboardInterrupt) and shows_ctrl_c(outcome.value):
+            late = Reply(None)  # the same Ctrl-C, from another process
+        self._notices.clear()
+        self._tell_all(late)
+        return late if late.error else outcome
 
     def _follow(self, arrival: Reply) -> Reply:
         self.post.send(arrival, 0)
@@ -139,7 +148,8 @@ class Group:
         self._pass_on_signals()
         self.post.send(Reply(None), 0)
         self.post.flush()
-        return cast(Reply, message)
+        late = self.post.receive(0) or _absence(0)
+        return cast(Reply, late if late.error else message)
 
     def _pass_on_signals(self) -> None:
         if error := self._reply(self._signals.deliver).error:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 import numpy as np
 
@@ -62,6 +62,15 @@ def solve_with(
         with serial_blas_on_demand(lp.matrix.rows):
             outcome = _decide_any(problem, lp, run, sense, head_start)
         return to_result(problem, lp, outcome, run, sense)
+
+
+def refuse_options(error: Exception, linear_solver: object) -> NoReturn:
+    """Raise it. Under `mpirun` the other processes are waiting to solve, and must raise it too."""
+    if isinstance(linear_solver, str) and linear_solver == "mumps":
+        from karmarkar_sparse.cluster.group import GROUP
+
+        GROUP.refuse(error)
+    raise error
 
 
 def _decide_any(problem: Problem, lp: LinearProgram, run: Run, sense: float, head_start: HeadStart | None) -> Outcome:

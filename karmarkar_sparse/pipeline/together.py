@@ -15,6 +15,7 @@ from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.options import Callback, Options
 from karmarkar_sparse.problem import Problem, to_linear_program
 from karmarkar_sparse.result import Result, Step
+from karmarkar_sparse.status import Status
 
 # Imported within the meeting, so that all hear of a process that lacks MUMPS.
 BACK_END = "karmarkar_sparse.linalg.cholesky.mumps"
@@ -47,7 +48,7 @@ def solve_together(problem: Problem | LinearProgram | None, options: Options, so
         return Request(checksum, options.time_limit, options.callback is not None)
 
     with ExitStack() as scope:
-        return GROUP.together(prepare, lambda requests: _lead(_agreed(options, requests), solve))
+        return GROUP.together(prepare, lambda requests: _lead(_agreed(options, requests), solve), _was_interrupted)
 
 
 def _lead(options: Options, solve: Solve) -> Result:
@@ -64,6 +65,10 @@ def _lead(options: Options, solve: Solve) -> Result:
         close_all()
     result.stats.factor_shares = MumpsFactor.latest_shares
     return result
+
+
+def _was_interrupted(result: Result) -> bool:
+    return result.status is Status.INTERRUPTED
 
 
 def _agreed(options: Options, requests: list[Request]) -> Options:

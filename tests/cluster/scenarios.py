@@ -171,6 +171,8 @@ def bad_input_on_any_process(world, folder):
             solve(spoilt if guilty else PROBLEM)
         with pytest.raises(ValueError, match="time_limit must be"):
             solve(PROBLEM, time_limit=-1 if guilty else 9)
+        with pytest.raises(ValueError, match="time_limit must be"):
+            ks.Model(PROBLEM, linear_solver="mumps").solve(time_limit=-1 if guilty else 9)
         with pytest.raises(ValueError, match="another problem"):
             solve(changed(PROBLEM, offset=float(guilty)))
     with pytest.raises(TypeError, match="expected a Problem"):
@@ -183,6 +185,16 @@ def limits_on_any_process(world, folder):
     steps = []
     stopped = solve(PROBLEM, callback=lambda step: steps.append(step) or is_last(world))
     assert (stopped.status, stopped.history) == ("interrupted", steps) and len(steps) == 1
+
+
+class Worded(Exception):
+    def __init__(self, step):
+        super().__init__(f"stalled at {step}")
+
+
+class Speechless(Exception):
+    def __str__(self):
+        raise NotImplementedError
 
 
 @on(2)
@@ -198,6 +210,11 @@ def an_exception_in_a_callback(world, folder):
     callback = partial(raising, Unpicklable("odd")) if is_last(world) else None
     with pytest.raises(Unpicklable if callback else RuntimeError, match="odd"):
         solve(PROBLEM, callback=callback)
+    with pytest.raises(Worded) as caught:
+        solve(PROBLEM, callback=partial(raising, Worded(3)) if is_last(world) else None)
+    assert str(caught.value) == "stalled at 3"
+    with pytest.raises(Speechless):
+        solve(PROBLEM, callback=partial(raising, Speechless()) if is_last(world) else None)
     with pytest.raises(RuntimeError, match="cannot overlap"):
         solve(PROBLEM, callback=lambda step: solve(PROBLEM))
     assert not back_end().SHARES
@@ -220,6 +237,30 @@ def a_signal_on_any_process(world, folder):
     with pytest.raises(TimeoutError):
         solve(PROBLEM, callback=partial(send, signal.SIGUSR1, [world.size - 1]))
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@on(2, 3)
+def a_signal_too_late_for_the_work_is_raised_on_every_process(world, folder):
+    def time_out(*_):
+        raise TimeoutError
+
+    def signal_on_outcome(number, exchange):
+        def wrapped(*arguments):
+            returned = exchange(*arguments)
+            if isinstance(getattr(returned or arguments[0], "value", None), ks.Result):
+                os.kill(os.getpid(), number)
+            return returned
+
+        return wrapped
+
+    post, name = back_end().GROUP.post, "receive" if world.rank else "send"
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGUSR1, time_out)
+    for number, kind in ((signal.SIGINT, KeyboardInterrupt), (signal.SIGUSR1, TimeoutError)):
+        for culprit in (0, world.size - 1):
+            late = patch.object(post, name, signal_on_outcome(number, getattr(post, name)))
+            with late if world.rank == culprit else nullcontext(), pytest.raises(kind):
+                solve(PROBLEM, "simplex")
 
 
 @on(2)

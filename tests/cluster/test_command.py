@@ -19,6 +19,12 @@ def test_output_and_files_are_written_once(launch, tmp_path):
     assert run.stderr.count("Wrote") == log.read_text().count("Wrote") == 1 and solution.exists()
 
 
+def test_redirected_output_is_plain(launch, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    run = launch(2, *SOLVE, "examples/power.lp", "--linear-solver=mumps")
+    assert "optimal" in run.stdout and "\x1b" not in run.stdout
+
+
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
