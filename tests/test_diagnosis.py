@@ -25,3 +25,12 @@ def test_the_likeliest_cause_comes_first(changes, cause):
     assert diagnose(problem, lp, measure_solution(lp, Solution(np.zeros(2), np.zeros(2)))).startswith(
         f"Likely cause: {cause}"
     )
+
+
+@pytest.mark.parametrize(("size", "is_told"), [(1e3, False), (1e12, False), (1e17, True)])
+def test_the_message_tells_if_rounding_is_as_large_as_the_data(size, is_told):
+    """No two doubles near 1e17 differ by 0.3."""
+    sides = [1, 0, 0.3]
+    result = ks.solve(ks.Problem([1, 1, 1], [[1, 0, 0], [size, -1, 0], [0, 1, -1]], sides, sides))
+    assert result.status == "optimal"
+    assert ("miss row 2 by 3.0e-01" in result.message) == ("rounding" in result.message) == is_told

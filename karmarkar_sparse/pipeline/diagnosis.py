@@ -1,4 +1,4 @@
-"""The likely reason why no verdict could be proved, in the user's own names."""
+"""The likely reason why no verdict could be proved, or why one is in doubt, in the user's own names."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,8 @@ from karmarkar_sparse.proof.check import Measured
 # A spread of fewer orders of magnitude troubles nothing.
 TROUBLING_ORDERS = 9
 MOST_CAUSES = 2
+# Rounding that could hide less than this is not looked into. A miss is told if it has this share of the largest bound.
+WORRYING_BLUR, TELLING_SHARE = 1e-6, 0.01
 
 
 def label(problem: Problem, k: int) -> str:
@@ -26,6 +28,17 @@ def largest_miss(lp: LinearProgram, point: Measured) -> tuple[float, int]:
     values = np.concatenate((point.solution.x, point.row_activity))
     misses = np.append(np.nan_to_num(np.maximum(lp.lower - values, values - lp.upper), posinf=np.inf), 0)
     return float(misses.max()), int(misses.argmax())
+
+
+def describe_blur(problem: Problem, lp: LinearProgram, point: Measured) -> str:
+    """Rounded data that were meant to clash can leave a point so far out that its rounding is as large as they are."""
+    miss, k = largest_miss(lp, point)
+    if not 0 < TELLING_SHARE * _bound_sizes(lp).max(initial=0) < miss:
+        return ""
+    return (
+        f"But x reaches {np.abs(point.solution.x).max():.0e}, so rounding lets it miss {label(problem, k)} by "
+        f"{miss:.1e}. The problem may be feasible only through the last digits of its data."
+    )
 
 
 def diagnose(problem: Problem, lp: LinearProgram, point: Measured) -> str:
@@ -52,11 +65,15 @@ def _causes(problem: Problem, lp: LinearProgram) -> Iterator[tuple[float, str]]:
         dear, cheap = (label(problem, int(priced[at])) for at in (sizes.argmax(), sizes.argmin()))
         orders = np.ptp(sizes)
         yield orders, f"the costs of {dear} and {cheap} differ by {orders:.0f} orders of magnitude: lower the penalty"
-    sizes = np.abs(np.nan_to_num([lp.lower, lp.upper], posinf=0, neginf=0)).max(axis=0)
+    sizes = _bound_sizes(lp)
     if sizes.any():
         k = int(sizes.argmax())
         advice = "shift or rescale it, or write inf if that means no limit"
         yield np.log10(sizes[k]), f"{label(problem, k)} has a bound of size {sizes[k]:.0e}: {advice}"
+
+
+def _bound_sizes(lp: LinearProgram) -> Floats:
+    return np.asarray(np.abs(np.nan_to_num([lp.lower, lp.upper], posinf=0, neginf=0)).max(axis=0))
 
 
 def _spans(lines: Matrix) -> Floats:

@@ -8,7 +8,7 @@ from karmarkar_sparse.basis import Basis, basis_of
 from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.core.run import Run
-from karmarkar_sparse.pipeline.diagnosis import diagnose, label, largest_miss
+from karmarkar_sparse.pipeline.diagnosis import WORRYING_BLUR, describe_blur, diagnose, label, largest_miss
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.proof.check import Measured
 from karmarkar_sparse.result import Result
@@ -73,6 +73,8 @@ def _message(problem: Problem, lp: LinearProgram, outcome: Outcome, wants_vertex
         miss, k = largest_miss(lp, outcome.point)
         where = f"by {miss:.1e}, at {label(problem, k)}" if miss else "by less than rounding"
         return f"{message} The problem is infeasible within the tolerance: x misses a bound {where}."
+    if outcome.point.blur > WORRYING_BLUR and outcome.status in (Status.OPTIMAL, Status.UNBOUNDED):
+        return f"{message} {describe_blur(problem, lp, outcome.point)}".rstrip()
     return message
 
 
