@@ -2,14 +2,18 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import karmarkar_sparse as ks
 from karmarkar_sparse.core.log import Reporter
 from karmarkar_sparse.options import Options
-from karmarkar_sparse.phase2.search import PRIMAL_DUAL, PROJECTIVE, SAFE_PRIMAL_DUAL, SAFE_PROJECTIVE
+from karmarkar_sparse.phase2.search import PRIMAL_DUAL, PROJECTIVE, SAFE_PRIMAL_DUAL, SAFE_PROJECTIVE, Search
 from karmarkar_sparse.pipeline import three_phases
 from karmarkar_sparse.pipeline.driver import solve_with
 from karmarkar_sparse.proof.examiner import Examiner
+from tests import public
+from tests.problems import changed, dense_factor
+from tests.proofs import assert_proven
 
 RNG = np.random.default_rng(0)
 COST, MATRIX = RNG.uniform(1, 2, 9), RNG.uniform(1, 2, (6, 9))
@@ -71,3 +75,26 @@ def test_only_the_last_strategy_has_no_limit_on_its_clean_up(monkeypatch, method
 def test_a_warm_start_comes_first(monkeypatch):
     stages, _ = refuse_everything(monkeypatch, REDUCIBLE, method="primal-dual", warm_start=ks.solve(REDUCIBLE))
     assert stages[:3] == ["warm_start", "presolve", "phase1"]
+
+
+@pytest.mark.parametrize(("options", "method"), [({}, "simplex"), ({"callback": lambda step: None}, "primal-dual")])
+def test_pivots_follow_steps_that_fail_unless_the_caller_counts_on_steps(monkeypatch, options, method):
+    problem, signs = dense_factor(300), Search.signs
+    assert ks.solve(problem).stats.method == "primal-dual"
+    monkeypatch.setattr(Search, "signs", lambda self, start: () if self.strategy == PRIMAL_DUAL else signs(self, start))
+    result = ks.solve(problem, **options)
+    assert result.stats.method == method
+    assert_proven(problem, result)
+
+
+@pytest.mark.parametrize("name", ["salmonella-iYS1720", "yeast-gem", "iJO1366"])
+@pytest.mark.parametrize("share", [2e-5, 1e-4, 1e-3])
+def test_a_target_just_beyond_the_optimum_gets_a_verdict(name, share):
+    given = ks.read(public.path("applied", name))
+    best = ks.solve(given).objective - given.offset
+    beyond = (best + share * abs(best), np.inf) if given.maximize else (-np.inf, best - share * abs(best))
+    lower, upper = np.append(given.row_lower, beyond[0]), np.append(given.row_upper, beyond[1])
+    result = ks.solve(
+        changed(given, A=sp.vstack([given.A, given.c[None]]), row_lower=lower, row_upper=upper, row_names=None)
+    )
+    assert result.status == "infeasible" or "infeasible within the tolerance" in result.message

@@ -14,6 +14,7 @@ from karmarkar_sparse.core.arrays import Floats
 from karmarkar_sparse.core.interior import InteriorPoint, LastFactorisation
 from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.phase3.route import Route, WrongFace
+from karmarkar_sparse.simplex.allowances import LEAST_USUAL_WORK
 from karmarkar_sparse.simplex.budget import Allowance, Shares, pivot_within
 from karmarkar_sparse.simplex.pivots import PIVOTING_TOLERANCE, Counts, Vertex, solution_of, vertex_of
 from karmarkar_sparse.status import Status
@@ -25,8 +26,6 @@ UNDECIDED_SHARE = 0.05
 FIRST_SHARES = Shares(granted=0.15, most=4, forecast=20)
 # Otherwise the usual work counts many times over. It ends only where an ill-conditioned basis might take hours.
 LAST_SHARES, LAST_PATIENCE = Shares(granted=1, most=math.inf, forecast=2), 30
-# A smaller program is allowed as much as one with this usual work, which takes some 50 ms.
-LEAST_USUAL_WORK = 7e7
 
 
 def shows_its_face(point: InteriorPoint) -> bool:

@@ -12,7 +12,7 @@ from karmarkar_sparse.core.lp import LinearProgram, Solution
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.phase2.search import PRIMAL_DUAL, PROJECTIVE, SAFE_PRIMAL_DUAL, SAFE_PROJECTIVE
 from karmarkar_sparse.pipeline.forms import Form, Forms
-from karmarkar_sparse.pipeline.pivoting import simplex_claims, trial_claims
+from karmarkar_sparse.pipeline.pivoting import second_trial_claims, simplex_claims, trial_claims
 from karmarkar_sparse.pipeline.three_phases import ThreePhases
 from karmarkar_sparse.pipeline.warm import starting_basis, warm_claims
 from karmarkar_sparse.presolve.scaling import Scaled
@@ -23,6 +23,7 @@ ENGINES: dict[str, tuple[Callable[[Form, Run], Iterator[Claim]], ...]] = {
     "auto": (
         trial_claims,
         ThreePhases(PRIMAL_DUAL),
+        second_trial_claims,
         ThreePhases(SAFE_PRIMAL_DUAL),
         ThreePhases(PROJECTIVE, is_last=True),
     ),

@@ -7,6 +7,8 @@ from karmarkar_sparse.options import DEFAULT_ITERATION_LIMIT, Options
 from karmarkar_sparse.pipeline.forms import Form
 from karmarkar_sparse.pipeline.race import race
 from karmarkar_sparse.proof.claim import Claim, add_counts, claim_of_vertex
+from karmarkar_sparse.simplex.allowances import after_failed_steps
+from karmarkar_sparse.simplex.budget import Trial, pivot_within
 from karmarkar_sparse.simplex.pivots import Vertex, optimise
 from karmarkar_sparse.simplex.working_rows import cold_run
 
@@ -18,10 +20,22 @@ def simplex_claims(form: Form, run: Run) -> Iterator[Claim]:
 
 def trial_claims(form: Form, run: Run) -> Iterator[Claim]:
     """First against the least that the three phases could need, and after the ordering against what they will."""
-    if _wants_steps(run.options):
-        return
-    run.begin("simplex")
-    trial = race(form, run)
+    if run.history and run.stats.method == "simplex":  # the steps have failed already, on a program much like this
+        yield from second_trial_claims(form, run)
+    elif not _wants_steps(run.options):
+        run.begin("simplex")
+        yield from _claims_if_won(race(form, run), run)
+
+
+def second_trial_claims(form: Form, run: Run) -> Iterator[Claim]:
+    """After steps that led to no verdict, as on a barely infeasible program. Other steps would mostly fail alike."""
+    if not _wants_steps(run.options):
+        run.begin("simplex")
+        allowance = after_failed_steps(form.lp, run.stats.factor_flops)
+        yield from _claims_if_won(pivot_within(allowance, cold_run(form.lp, run.watch)), run)
+
+
+def _claims_if_won(trial: Trial, run: Run) -> Iterator[Claim]:
     if trial.has_won and ((vertex := trial.vertex()).status.is_verdict or run.limit_reached()):
         yield _claim(vertex, run)
     else:

@@ -15,14 +15,12 @@ from karmarkar_sparse.core.lp import LinearProgram
 from karmarkar_sparse.core.run import Run
 from karmarkar_sparse.proof.claim import Claim, claim_of_vertex
 from karmarkar_sparse.result import Result
-from karmarkar_sparse.simplex.allowances import FIXED_WORK, phases_work
+from karmarkar_sparse.simplex.allowances import FIXED_WORK, FLOP_COST, phases_work
 from karmarkar_sparse.simplex.budget import Allowance, Shares, pivot_within
 from karmarkar_sparse.simplex.pivots import optimise, start_from
 from karmarkar_sparse.status import BasisStatus, Status
 
 WARM_SHARES = Shares(granted=0.5, most=1.5, forecast=1)
-# The cost of a step of Phase II, for each flop of its factorisation.
-FLOP_COST = 0.06
 # If presolve leaves less than this share, a cold solve's work falls in proportion, down to that of presolve itself.
 MOSTLY_PRESOLVED, PRESOLVE_WORK_SHARE = 1 / 3, 0.04
 

@@ -21,6 +21,12 @@ LARGE_SHARES = Shares(granted=0.035, most=0.4, forecast=1 / 3)
 # is then many times the share.
 DEAR_STEP = 80
 DEAR_SHARES = Shares(granted=0.11, most=0.7, forecast=1 / 3)
+# Once the steps have failed, the strategies that are left take some twenty times the usual work if they fail too.
+SECOND_SHARES = Shares(granted=1, most=20, forecast=10)
+# After a setback, a smaller program is allowed as much as one with this usual work, which takes some 50 ms.
+LEAST_USUAL_WORK = 7e7
+# The cost of a step of Phase II, for each flop of its factorisation.
+FLOP_COST = 0.06
 
 
 def size_of(lp: LinearProgram) -> int:
@@ -44,6 +50,10 @@ def before_ordering(lp: LinearProgram) -> Allowance:
 def after_ordering(lp: LinearProgram, step_cost: float) -> Allowance:
     size = size_of(lp)
     return Allowance(phases_work(lp, step_cost), DEAR_SHARES if step_cost > DEAR_STEP * size else _usual_shares(size))
+
+
+def after_failed_steps(lp: LinearProgram, factor_flops: float) -> Allowance:
+    return Allowance(max(phases_work(lp, FLOP_COST * factor_flops), LEAST_USUAL_WORK), SECOND_SHARES)
 
 
 def _usual_shares(size: int) -> Shares:
