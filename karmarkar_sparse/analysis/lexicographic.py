@@ -1,17 +1,23 @@
-"""Several objectives, in order of priority."""
+"""Several objectives, in order of priority.
+
+A row holds each earlier objective. Without slack, that row alone would leave a sliver that is feasible or not by
+rounding. So the variables that no optimum moves are *pinned* too, and the row only guards against the faintest costs.
+"""
 
 import math
 from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from karmarkar_sparse.analysis.optimum import Optimum
 from karmarkar_sparse.analysis.series import Series
-from karmarkar_sparse.basis import Basis
+from karmarkar_sparse.basis import Basis, basis_of
+from karmarkar_sparse.core.arrays import Codes, Floats
 from karmarkar_sparse.core.validation import to_checked_vector
 from karmarkar_sparse.model import Model
 from karmarkar_sparse.problem import Problem
@@ -20,6 +26,14 @@ from karmarkar_sparse.status import BasisStatus, Status
 
 # A bound of 1e20 would be infinite, so an objective's row is scaled until its bound is below 2 to this power.
 LARGEST_EXPONENT = 60
+# Of the objective's terms: beside pins, its row is not to bind for what rounding left in the optimum.
+ROUNDING_ROOM = 1e-13
+
+
+class _Pins(NamedTuple):
+    variables: NDArray[np.intp]
+    sides: Codes
+    duals: Floats  # of all variables, for the objective that these pins hold
 
 
 def solve_lexicographic(
@@ -48,18 +62,60 @@ def solve_lexicographic(
     if (shares < 0).any():
         raise ValueError(f"slack must be at least 0, not {shares.min()}")
     results: list[Result] = []
+    pins: list[_Pins] = []
     for cost, share in zip(costs, shares, strict=True):
         if results and results[-1].status is not Status.OPTIMAL:
             results.append(deepcopy(results[-1]))
             continue
         model.set_costs(slice(None), cost)
-        results.append(result := _on_own_rows(series.solve(model), rows))
-        if result.status is Status.OPTIMAL:
-            reached, room = float(cost @ result.x), share * abs(result.objective)
-            worst = reached - room if model.maximize else reached + room
-            scale = 2.0 ** min(LARGEST_EXPONENT - math.frexp(worst)[1], 0)
-            model.add_rows(scale * cost, *((scale * worst, np.inf) if model.maximize else (-np.inf, scale * worst)))
+        result = series.solve(model)
+        results.append(_on_own_rows(_unpinned(result, pins), rows))
+        if result.status is Status.OPTIMAL and len(results) < len(costs):
+            room = share * abs(result.objective)
+            if room == 0 and result.basis is not None:
+                pins.append(_pin_face(model, result))
+                room = ROUNDING_ROOM * float(np.abs(cost) @ np.abs(result.x))
+            _hold_objective(model, cost, float(cost @ result.x), room)
     return results
+
+
+def _hold_objective(model: Model, cost: Floats, reached: float, room: float) -> None:
+    worst = reached - room if model.maximize else reached + room
+    scale = 2.0 ** min(LARGEST_EXPONENT - math.frexp(worst)[1], 0)
+    model.add_rows(scale * cost, *((scale * worst, np.inf) if model.maximize else (-np.inf, scale * worst)))
+
+
+def _pin_face(model: Model, result: Result) -> _Pins:
+    """Fix each variable that could move only at a cost."""
+    vertex, cols = Optimum(model.problem, result), model.shape[1]
+    lower, upper = vertex.lp.lower, vertex.lp.upper
+    pinned, at_lower = vertex.priced() & (lower < upper), vertex.duals > 0
+    bounds = np.where(at_lower, lower, upper)
+    for part, set_bounds in ((slice(cols), model.set_column_bounds), (slice(cols, None), model.set_row_bounds)):
+        set_bounds(pinned[part], *[bounds[part][pinned[part]]] * 2)
+    sides = np.where(at_lower[pinned], BasisStatus.AT_LOWER, BasisStatus.AT_UPPER).astype(np.int8)
+    return _Pins(np.flatnonzero(pinned), sides, np.concatenate((result.reduced_costs, result.row_duals)))
+
+
+def _unpinned(result: Result, pins: list[_Pins]) -> Result:
+    """As if rows alone held the earlier objectives.
+
+    Such a row's dual adds a multiple of that objective's own duals: the least that gives its pins the right signs.
+    """
+    if not pins or result.status is not Status.OPTIMAL:
+        return result
+    duals, cols, binds = np.concatenate((result.reduced_costs, result.row_duals)), len(result.x), False
+    for pinned, _, own in reversed(pins):
+        weight = (-duals[pinned] / own[pinned]).max(initial=0)
+        duals[: len(own)] += weight * own
+        binds |= weight > 0
+    basis = None
+    if result.basis is not None and not binds:
+        statuses = np.concatenate((result.basis.col_status, result.basis.row_status))
+        for pinned, sides, _ in pins:
+            statuses[pinned] = np.where(statuses[pinned] == BasisStatus.BASIC, statuses[pinned], sides)
+        basis = basis_of(statuses, cols)
+    return replace(result, reduced_costs=duals[:cols], row_duals=duals[cols:], basis=basis)
 
 
 def _on_own_rows(result: Result, rows: int) -> Result:

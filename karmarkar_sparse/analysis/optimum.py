@@ -18,6 +18,8 @@ from karmarkar_sparse.status import BasisStatus, Status
 
 # A result belongs to the problem if its residuals there are no worse than twice what it reports, or than this.
 ALLOWED_ERROR = 1e-8
+# Of a scaled reduced cost's terms, plus one: what Phase III itself takes for zero.
+ZERO_DUAL = 1e-9
 
 
 class Optimum:
@@ -55,6 +57,10 @@ class Optimum:
         """The size of the terms that each reduced cost is the sum of."""
         y = np.abs(self.solution.y)
         return np.concatenate((np.abs(self.lp.cost) + self.lp.matrix.absolute().transposed_times(y), y))
+
+    def priced(self) -> Mask:
+        """The nonbasic variables whose reduced costs are surely not zero. No other optimum moves them."""
+        return np.asarray(~self.basic & (np.abs(self.duals) > ZERO_DUAL * (self.dual_terms() + self.cost_unit)))
 
     def factorise(self, candidates: Mask, watch: Watch) -> tuple[BasisFactor, Mask]:
         """A scaled basis with as many of the candidates as are independent, and the candidates that it leaves out."""

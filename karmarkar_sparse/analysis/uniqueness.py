@@ -20,8 +20,6 @@ from karmarkar_sparse.result import Result
 from karmarkar_sparse.solve import solve
 from karmarkar_sparse.status import Status
 
-# Of a scaled reduced cost's terms, plus one: what Phase III itself takes for zero.
-ZERO_DUAL = 1e-9
 # Two points are the same if no column differs by this much, in the user's or the scaled units, beyond rounding.
 SAME = 1e-7
 MOVE_ROUNDING = 1e-12
@@ -65,8 +63,7 @@ def _some_vertex(problem: Problem) -> Optimum:
 
 def _second_optimum(vertex: Optimum, watch: Watch) -> Floats | None:
     lp, cols = vertex.lp, vertex.lp.matrix.cols
-    priced = np.abs(vertex.duals) > ZERO_DUAL * (vertex.dual_terms() + vertex.cost_unit)
-    pinned = (priced & ~vertex.basic) | (lp.lower == lp.upper)
+    pinned = vertex.priced() | (lp.lower == lp.upper)
     for _ in range(MOST_SEARCHES):
         failed = False
         for move in _moves(Face(vertex, pinned), watch):

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.optimize import nnls
 
 import karmarkar_sparse as ks
-from tests import problems
+from tests import problems, public
 from tests.proofs import assert_proven
 
 SHARES = ks.Problem([0, 0, 0], [[1, 1, 1]], row_upper=10, col_upper=6, maximize=True)
@@ -70,3 +71,30 @@ def test_an_optimum_beyond_the_largest_bound_is_still_held(size, sense):
     _, second = ks.solve_lexicographic(problem, sense * np.array([[size, size, 0], [0, 1, 2]]))
     assert second.status == "optimal"
     assert second.x == pytest.approx([4, 6, 0])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_duals_are_those_of_rows_that_hold_the_earlier_objectives(seed):
+    """They have the right signs, and are exact for the last costs plus positive multiples of the earlier ones."""
+    problem = problems.small(seed, 5, 9)
+    problem.col_lower, problem.col_upper = problem.col_lower.clip(-9, 9), problem.col_upper.clip(-9, 9)
+    problem.maximize = seed % 2
+    costs = np.random.default_rng(seed).choice([-1, 0, 0, 0, 1], (3, 9))
+    last = ks.solve_lexicographic(problem, costs, slack=[0.1 * (seed % 3 == 0), 0, 0])[-1]
+    blend = last.reduced_costs + problem.A.T @ last.row_duals
+    assert nnls(costs[:2].T, blend - costs[2])[1] == pytest.approx(0, abs=1e-9)
+    blended = problems.changed(problem, c=blend)
+    assert ks.solve(blended).objective == pytest.approx(blend @ last.x + problem.offset, abs=1e-7)
+    if last.basis is not None:
+        assert_proven(problems.changed(problem, c=costs[2]), last)
+
+
+@pytest.mark.parametrize("name", ["greenbeb", "nesm", "25fv47", "pilot4"])
+def test_a_second_objective_takes_only_pivots_on_the_first_ones_face(name):
+    problem = ks.read(public.path("netlib", name))
+    random = np.random.default_rng(0)
+    other = random.random(len(problem.c)) * (random.random(len(problem.c)) < 0.3)
+    first, second = ks.solve_lexicographic(problem, [problem.c, other])
+    assert (second.status, second.iterations) == ("optimal", 0)
+    assert problem.c @ second.x + problem.offset == pytest.approx(first.objective, rel=1e-12)
+    assert second.objective <= other @ first.x + problem.offset + 1e-9 * abs(second.objective)
