@@ -98,3 +98,19 @@ def test_a_target_just_beyond_the_optimum_gets_a_verdict(name, share):
         changed(given, A=sp.vstack([given.A, given.c[None]]), row_lower=lower, row_upper=upper, row_names=None)
     )
     assert result.status == "infeasible" or "infeasible within the tolerance" in result.message
+
+
+def test_steps_that_have_failed_are_not_repeated_on_the_widened_problem(monkeypatch):
+    given, begun = dense_factor(300), []
+    sides = np.append(given.row_lower, given.row_lower[:2].sum() + 1e-8)
+    problem = ks.Problem(given.c, sp.vstack([given.A, given.A[[0]] + given.A[[1]]]), sides, sides)
+
+    def fail_after_one_step(search, start):
+        begun.append(search.strategy)
+        search.walk_until(iter([False, False, True]).__next__)
+        return ()
+
+    monkeypatch.setattr(Search, "signs", fail_after_one_step)
+    result = ks.solve(problem, presolve=False)
+    assert "infeasible within the tolerance" in result.message
+    assert (result.stats.method, begun) == ("simplex", [PRIMAL_DUAL])

@@ -26,8 +26,6 @@ from karmarkar_sparse.status import BasisStatus, Status
 
 # A bound of 1e20 would be infinite, so an objective's row is scaled until its bound is below 2 to this power.
 LARGEST_EXPONENT = 60
-# Of the objective's terms: beside pins, its row is not to bind for what rounding left in the optimum.
-ROUNDING_ROOM = 1e-13
 
 
 class _Pins(NamedTuple):
@@ -74,7 +72,6 @@ def solve_lexicographic(
             room = share * abs(result.objective)
             if room == 0 and result.basis is not None:
                 pins.append(_pin_face(model, result))
-                room = ROUNDING_ROOM * float(np.abs(cost) @ np.abs(result.x))
             _hold_objective(model, cost, float(cost @ result.x), room)
     return results
 

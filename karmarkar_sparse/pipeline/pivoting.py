@@ -20,7 +20,7 @@ def simplex_claims(form: Form, run: Run) -> Iterator[Claim]:
 
 def trial_claims(form: Form, run: Run) -> Iterator[Claim]:
     """First against the least that the three phases could need, and after the ordering against what they will."""
-    if run.history and run.stats.method == "simplex":  # the steps have failed already, on a program much like this
+    if _won_after_steps(run):
         yield from second_trial_claims(form, run)
     elif not _wants_steps(run.options):
         run.begin("simplex")
@@ -40,6 +40,11 @@ def _claims_if_won(trial: Trial, run: Run) -> Iterator[Claim]:
         yield _claim(vertex, run)
     else:
         add_counts(trial.counts(), run)
+
+
+def _won_after_steps(run: Run) -> bool:
+    """Then they have failed already, on a program much like this one."""
+    return bool(run.history) and run.stats.method == "simplex"
 
 
 def _wants_steps(options: Options) -> bool:

@@ -215,3 +215,9 @@ def test_a_bound_at_infinity_is_a_subsystem_and_cannot_be_relaxed():
     problem = ks.Problem([1], [[1]], row_lower=inf)
     assert ks.iis(problem).row_lower.tolist() == [True]
     assert "infinite" in str(ks.feasibility_relaxation(problem))
+
+
+@pytest.mark.parametrize("weights", [(1e12, 1), (1e9, 1e-3)])
+def test_a_cheap_bound_is_not_given_away_beside_a_dear_one(weights):
+    problem = ks.Problem([0, -1], np.eye(2), [2, -inf], [inf, 5], col_upper=[1, 1000])
+    assert ks.feasibility_relaxation(problem, weights).row_violation.tolist() == [1, 0]

@@ -283,7 +283,7 @@ def test_a_solution_stays_feasible_when_it_is_fixed_and_a_real_miss_does_not(siz
         SolverFactory("karmarkar").solve(model)
         model.x.fix()
         assert condition(model) == TerminationCondition.convergenceCriteriaSatisfied
-        model.x[0].fix(model.x[0].value + 1e-2 * size)
+        model.x[0].fix(model.x[0].value + 1e-3 * size)
         assert condition(model) == TerminationCondition.provenInfeasible
 
 

@@ -172,6 +172,7 @@ def test_a_comment_that_does_not_close_ends_with_its_line(unclosed, later):
         (lp(objective="3x + 2y;"), "line 2: 'y;' is read as one name"),
         (lp(objective="3x−2y"), "line 2: 'x−2y' is read as one name"),
         (lp("\\* limits\n r: x <= 4 \\* why *\\"), "line 4: .* is taken to end with its line"),
+        (lp("\\* limits\n r: x <= 4\\*why*\\"), "line 4: .* is taken to end with its line"),
         (lp(objective="x + bin", tail="General\nx\nbin\ny"), "line 7: 'bin' is read as a column"),
         (lp(objective="x + bin", tail="general\nx\nbin\ny"), "line 7: 'bin' is read as a section"),
     ],

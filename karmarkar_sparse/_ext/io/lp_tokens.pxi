@@ -23,8 +23,9 @@ cdef enum Token:
 # Our writer puts this between the two halves of a ranged row, which many readers cannot take as one.
 cdef const char* RANGE_MARK = b"\\ the next row is the other side of this range"
 RANGE_COMMENT = RANGE_MARK.decode()
-# What closes a comment, or opens another. A mark within a word, as in data\*.csv, opens none.
-cdef object COMMENT_MARKS = re.compile(rb"(?m)(?P<end>\*\\)|^[ \t]*\\\*|(?P<midway>(?<=\s)\\\*|\\\*\s)")
+# What closes a comment, or opens another. A mark within a word, as in data\*.csv, opens one only if that closes too.
+cdef object COMMENT_MARKS = re.compile(
+    rb"(?m)(?P<end>\*\\)|^[ \t]*\\\*|(?P<midway>(?<=\s)\\\*|\\\*\s|\\\*[^\\\n]*\*\\)")
 
 cdef bint ENDS_NAME[256]
 ENDS_NAME[:] = [code in b"\n+-*^<>=:\\" or is_blank(code) for code in range(256)]
