@@ -111,6 +111,7 @@ def test_steps_that_have_failed_are_not_repeated_on_the_widened_problem(monkeypa
         return ()
 
     monkeypatch.setattr(Search, "signs", fail_after_one_step)
+    monkeypatch.setattr("karmarkar_sparse.pipeline.driver.RESUMED_WORK", 0)  # or no engine would be needed again
     result = ks.solve(problem, presolve=False)
     assert "infeasible within the tolerance" in result.message
     assert (result.stats.method, begun) == ("simplex", [PRIMAL_DUAL])

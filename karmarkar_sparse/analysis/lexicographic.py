@@ -86,7 +86,8 @@ def _pin_face(model: Model, result: Result) -> _Pins:
     """Fix each variable that could move only at a cost."""
     vertex, cols = Optimum(model.problem, result), model.shape[1]
     lower, upper = vertex.lp.lower, vertex.lp.upper
-    pinned, at_lower = vertex.priced() & (lower < upper), vertex.duals > 0
+    at_lower, at_upper = vertex.nonbasic_sides()
+    pinned = vertex.priced() & (lower < upper) & np.where(vertex.duals > 0, at_lower, at_upper)  # a sign may be excused
     bounds = np.where(at_lower, lower, upper)
     for part, set_bounds in ((slice(cols), model.set_column_bounds), (slice(cols, None), model.set_row_bounds)):
         set_bounds(pinned[part], *[bounds[part][pinned[part]]] * 2)

@@ -202,6 +202,14 @@ def test_the_plot_shows_the_history(run):
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_long_name_leaves_room_for_the_status_in_the_plots_title(run):
+    pytest.importorskip("matplotlib")
+    figure = plot.draw(ks.solve(ks.read("power.lp"), "primal-dual"), "folder/" * 30 + "power.lp")
+    figure.draw_without_rendering()
+    assert figure.get_suptitle().endswith("power.lp: optimal, objective 76300")
+    assert figure.texts[0].get_window_extent().x1 < figure.bbox.x1
+
+
 def test_a_plot_without_matplotlib_says_what_to_install(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     ran = run("solve power.lp --plot p.png")
