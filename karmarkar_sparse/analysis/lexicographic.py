@@ -90,7 +90,8 @@ def _pin_face(model: Model, result: Result) -> _Pins:
     pinned = vertex.priced() & (lower < upper) & np.where(vertex.duals > 0, at_lower, at_upper)  # a sign may be excused
     bounds = np.where(at_lower, lower, upper)
     for part, set_bounds in ((slice(cols), model.set_column_bounds), (slice(cols, None), model.set_row_bounds)):
-        set_bounds(pinned[part], *[bounds[part][pinned[part]]] * 2)
+        values = bounds[part][pinned[part]]
+        set_bounds(pinned[part], values, values)
     sides = np.where(at_lower[pinned], BasisStatus.AT_LOWER, BasisStatus.AT_UPPER).astype(np.int8)
     return _Pins(np.flatnonzero(pinned), sides, np.concatenate((result.reduced_costs, result.row_duals)))
 

@@ -164,7 +164,7 @@ cdef class LpTokens(Reader):
             return False
         elif is_keyword(word_at(after), "free") and self.section == BOUNDS_HEADER:
             return False
-        elif self.col_names.find(word) >= 0 and (word.start != self.line.start or self.is_listed(word, header)):
+        elif self.col_names.find(word) >= 0 and (self.is_indented or self.is_listed(word, header)):
             return False
         self.token, self.text, self.at = header, word, after
         self.header_is_formal = is_formal(word)
