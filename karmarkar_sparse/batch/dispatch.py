@@ -11,6 +11,7 @@ from concurrent.futures import Executor
 from contextlib import ExitStack, closing, suppress
 from queue import Empty, SimpleQueue
 
+from karmarkar_sparse.batch import dying_pools
 from karmarkar_sparse.batch.failure import failure_of
 from karmarkar_sparse.batch.jobs import Job, Stop, solve_job
 from karmarkar_sparse.batch.separate_processes import SeparateProcesses
@@ -27,22 +28,21 @@ MOST_FAILED_DRAWS = 1000  # an iterator that raises so often in a row may never 
 class Batch:
     """The state of one call. Only the calling thread touches it, except that futures announce their end."""
 
-    def __init__(self, options: Options, stop: Stop, reporter: Reporter) -> None:
+    def __init__(self, executor: Executor, options: Options, stop: Stop, reporter: Reporter) -> None:
         self.results: dict[int, Result] = {}
         self.drawn, self.is_cut_short = 0, False
-        self._options, self._stop, self._reporter = options, stop, reporter
+        self._executor, self._options, self._stop, self._reporter = executor, options, stop, reporter
         self._pending: dict[futures.Future[Result], Job] = {}
         self._ended: SimpleQueue[futures.Future[Result]] = SimpleQueue()
         self._lost: list[tuple[Job, BaseException]] = []
 
-    def run(self, problems: Iterable[Problem], executor: Executor, most_pending: float) -> None:
+    def run(self, problems: Iterable[Problem], most_pending: float) -> None:
         with ExitStack() as cleanup:
             for job in self._jobs(problems):
-                self._submit(job, executor)
-                self._collect_below(executor.size if isinstance(executor, SeparateProcesses) else most_pending)
+                self._submit(job, most_pending)
                 if len(self._lost) >= most_pending:  # a broken pool refuses jobs as fast as they are drawn
-                    executor = self._retry(executor, cleanup)
-            self._retry(executor, cleanup)
+                    self._retry(cleanup)
+            self._retry(cleanup)
 
     def wind_down(self) -> None:
         """Stop what runs, drop what waits, and keep what ends in time. A second Ctrl-C cuts this short."""
@@ -55,6 +55,7 @@ class Batch:
             for future in futures.wait(started, GRACE_SECONDS).done:
                 if not future.cancelled() and future.exception() is None:
                     self.results[self._pending[future].index] = future.result()
+        dying_pools.clear_up(self._executor)  # Ctrl-C at a terminal ends idle workers
 
     def _jobs(self, problems: Iterable[Problem]) -> Iterator[Job]:
         source, lasting, failed_draws = iter(problems), isinstance(problems, Sequence), 0
@@ -81,9 +82,10 @@ class Batch:
         self.drawn += 1
         return self.drawn - 1
 
-    def _submit(self, job: Job, executor: Executor) -> None:
+    def _submit(self, job: Job, most_pending: float) -> None:
+        """Returns once there is room for another job."""
         try:
-            future = executor.submit(solve_job, job)
+            future = self._executor.submit(solve_job, job)
         except Exception as error:
             if job.index == 0 and not self._lost and not self.results and isinstance(error, RuntimeError):
                 raise  # the executor was shut down or broken before this call
@@ -91,6 +93,7 @@ class Batch:
         else:
             self._pending[future] = job
             future.add_done_callback(self._ended.put)
+        self._collect_below(self._executor.size if isinstance(self._executor, SeparateProcesses) else most_pending)
 
     def _collect_below(self, most_pending: float) -> None:
         while len(self._pending) >= most_pending or not self._ended.empty():
@@ -98,9 +101,13 @@ class Batch:
 
     def _collect(self) -> None:
         """Wait a moment for a job to end."""
-        with suppress(Empty):
+        try:
             future = self._ended.get(timeout=WAKE_SECONDS)
-            job = self._pending[future]
+        except Empty:
+            future = None
+        if future is None:
+            self._look_for_deaths()
+        elif (job := self._pending.get(future)) is not None:  # or it was given up
             if future.cancelled():
                 self._record(job.index, failure_of(futures.CancelledError("the executor cancelled this solve")))
             elif (error := future.exception()) is not None:
@@ -109,24 +116,30 @@ class Batch:
                 self._record(job.index, future.result())
             del self._pending[future]
 
+    def _look_for_deaths(self) -> None:
+        """Give up the jobs of a broken pool, which may never fail them itself."""
+        dying_pools.point_out_deaths(self._executor)
+        if dying_pools.is_broken(self._executor):
+            for future in [future for future in self._pending if not future.done()]:
+                self._lost.append((self._pending.pop(future), futures.BrokenExecutor("a worker died")))
+
     def _record(self, index: int, result: Result) -> None:
         self.results[index] = result
         self._reporter.say(f"{index}: {result!r}")
 
-    def _retry(self, executor: Executor, cleanup: ExitStack) -> Executor:
-        """Wait for all jobs, and run the lost ones once more. Returns the executor to go on with."""
+    def _retry(self, cleanup: ExitStack) -> None:
+        """Wait for all jobs, and run the lost ones once more."""
         self._collect_below(1)
         lost, self._lost = self._lost, []
-        if isinstance(executor, futures.ProcessPoolExecutor) and any(
+        if isinstance(self._executor, futures.ProcessPoolExecutor) and any(
             isinstance(error, futures.BrokenExecutor) for _, error in lost
         ):
-            executor = cleanup.enter_context(closing(SeparateProcesses(executor)))
+            dying_pools.clear_up(self._executor)
+            self._executor = cleanup.enter_context(closing(SeparateProcesses(self._executor)))
         for job, _ in lost:
             job.is_retry = True
-            self._submit(job, executor)
-            self._collect_below(executor.size if isinstance(executor, SeparateProcesses) else 1)
+            self._submit(job, 1)
         self._collect_below(1)
         for job, error in self._lost:
             self._record(job.index, failure_of(error))
         self._lost = []
-        return executor

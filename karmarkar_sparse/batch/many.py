@@ -11,7 +11,8 @@ from typing import Any
 from karmarkar_sparse.batch.dispatch import Batch
 from karmarkar_sparse.batch.failure import failure_of
 from karmarkar_sparse.batch.jobs import Stop
-from karmarkar_sparse.options import processors
+from karmarkar_sparse.core.log import Reporter
+from karmarkar_sparse.options import Options, processors
 from karmarkar_sparse.problem import Problem
 from karmarkar_sparse.result import Result
 from karmarkar_sparse.settings import Settings
@@ -43,8 +44,7 @@ def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **
         raise ValueError('linear_solver="mumps" takes one problem at a time, on all processes: call solve in a loop')
     _check_executor(executor, each.callback)
     with settings.reporting() as reporter:
-        batch = Batch(each, Stop(across_processes=executor is not None), reporter)
-        _run(batch, problems, executor, max(processors() // each.thread_count(), 1))
+        batch = _run(problems, executor, each, reporter)
     count = len(problems) if isinstance(problems, Sequence) else batch.drawn
     results = [batch.results.get(index) or failure_of(KeyboardInterrupt()) for index in range(count)]
     if batch.is_cut_short and not any(result.status is Status.INTERRUPTED for result in results):
@@ -54,12 +54,14 @@ def solve_many(problems: Iterable[Problem], executor: Executor | None = None, **
     return results
 
 
-def _run(batch: Batch, problems: Iterable[Problem], executor: Executor | None, threads: int) -> None:
-    """Without an executor, on a pool of that many threads."""
+def _run(problems: Iterable[Problem], executor: Executor | None, options: Options, reporter: Reporter) -> Batch:
+    """Without an executor, on as many threads as fill the processors."""
+    threads = max(processors() // options.thread_count(), 1)
     pool = futures.ThreadPoolExecutor(threads, "karmarkar") if executor is None else executor
+    batch = Batch(pool, options, Stop(across_processes=executor is not None), reporter)
     try:
         at_once = executor is not None and isinstance(problems, Sequence)
-        batch.run(problems, pool, math.inf if at_once else JOBS_PER_WORKER * _workers(pool))
+        batch.run(problems, math.inf if at_once else JOBS_PER_WORKER * _workers(pool))
     except BaseException as error:
         batch.wind_down()
         if not isinstance(error, KeyboardInterrupt):
@@ -67,6 +69,7 @@ def _run(batch: Batch, problems: Iterable[Problem], executor: Executor | None, t
     finally:
         if executor is None:
             pool.shutdown(wait=len(batch.results) == batch.drawn, cancel_futures=True)
+    return batch
 
 
 def _workers(executor: Executor) -> int:

@@ -1,6 +1,5 @@
 import io
 import multiprocessing
-import os
 import pickle
 import signal
 import threading
@@ -15,29 +14,13 @@ import karmarkar_sparse as ks
 from karmarkar_sparse.batch import dispatch, many
 from karmarkar_sparse.options import processors
 from tests.analysis.problems import planted
-
-
-def scenario(demand):
-    """Its optimum is `demand`."""
-    return ks.Problem([1, 2], [[1, 1]], demand)
-
-
-class Fatal(ks.Problem):
-    """Ends the worker that solves it."""
-
-    def _check_sizes(self):
-        if multiprocessing.parent_process():
-            os._exit(1)
+from tests.batch.problems import Fatal, objectives, scenario
 
 
 class Huge(ks.Problem):
     def _check_sizes(self):
         if self.name == "armed":
             raise MemoryError("the factor would not fit")
-
-
-def objectives(results):
-    return [None if isinstance(result, ks.Failure) else result.objective for result in results]
 
 
 def new_process_pool():
