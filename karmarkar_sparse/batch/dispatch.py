@@ -11,7 +11,7 @@ from concurrent.futures import Executor
 from contextlib import ExitStack, closing, suppress
 from queue import Empty, SimpleQueue
 
-from karmarkar_sparse.batch import dying_pools
+from karmarkar_sparse.batch.dying_pools import death, end_if_broken
 from karmarkar_sparse.batch.failure import failure_of
 from karmarkar_sparse.batch.jobs import Job, Stop, solve_job
 from karmarkar_sparse.batch.separate_processes import SeparateProcesses
@@ -55,7 +55,7 @@ class Batch:
             for future in futures.wait(started, GRACE_SECONDS).done:
                 if not future.cancelled() and future.exception() is None:
                     self.results[self._pending[future].index] = future.result()
-        dying_pools.clear_up(self._executor)  # Ctrl-C at a terminal ends idle workers
+        end_if_broken(self._executor)  # Ctrl-C at a terminal ends idle workers
 
     def _jobs(self, problems: Iterable[Problem]) -> Iterator[Job]:
         source, lasting, failed_draws = iter(problems), isinstance(problems, Sequence), 0
@@ -118,10 +118,13 @@ class Batch:
 
     def _look_for_deaths(self) -> None:
         """Give up the jobs of a broken pool, which may never fail them itself."""
-        dying_pools.point_out_deaths(self._executor)
-        if dying_pools.is_broken(self._executor):
-            for future in [future for future in self._pending if not future.done()]:
-                self._lost.append((self._pending.pop(future), futures.BrokenExecutor("a worker died")))
+        if isinstance(self._executor, SeparateProcesses):
+            stranded = self._executor.stranded()
+        else:
+            stranded = list(self._pending) if end_if_broken(self._executor) else []
+        for future in stranded:
+            if future in self._pending and not future.done():
+                self._lost.append((self._pending.pop(future), death()))
 
     def _record(self, index: int, result: Result) -> None:
         self.results[index] = result
@@ -134,7 +137,7 @@ class Batch:
         if isinstance(self._executor, futures.ProcessPoolExecutor) and any(
             isinstance(error, futures.BrokenExecutor) for _, error in lost
         ):
-            dying_pools.clear_up(self._executor)
+            end_if_broken(self._executor)
             self._executor = cleanup.enter_context(closing(SeparateProcesses(self._executor)))
         for job, _ in lost:
             job.is_retry = True

@@ -1,51 +1,36 @@
-"""What a `ProcessPoolExecutor` leaves undone if a worker dies during `submit`.
+"""Ending a `ProcessPoolExecutor` that has lost a worker, which the pool does not always manage itself.
 
-Its manager thread may not watch a worker that has just started. And in Python 3.11 it winds up a broken pool without
-locking `submit` out, which can leave a job that never ends or a worker that `shutdown` awaits for ever.
-A pool has no public way to tell any of this, so where an attribute is missing nothing is done.
+Its manager thread waits for ever for the rest of a half-sent result, and may not watch a worker that has just started.
+In Python 3.11 it also winds up without locking `submit` out, which can leave a job that never ends or a worker that
+`shutdown` waits for. A pool has no public way to tell or mend any of this.
 """
 
 from concurrent import futures
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from multiprocessing.process import BaseProcess
+from typing import Any
 
 
-def is_broken(executor: Executor) -> bool:
-    return _is_process_pool(executor) and bool(getattr(executor, "_broken", False))
+def end_if_broken(executor: Executor) -> bool:
+    """Whether this is a process pool that can finish no more jobs. Call it from the thread that submits."""
+    if not isinstance(executor, futures.ProcessPoolExecutor):
+        return False
+    pool: Any = executor
+    workers = getattr(pool, "_processes", None) or {}
+    # A worker that retires is struck off before the manager thread collects its exit code, which then reads wrong here.
+    has_death = any(worker.exitcode and pid in workers for pid, worker in list(workers.items()))
+    if not (has_death or getattr(pool, "_broken", False)):
+        return False
+    for worker in list(workers.values()):
+        worker.terminate()
+    with suppress(AttributeError):  # the pool was shut down
+        pool._result_queue._writer.close()  # with no writer left, a read of half a result ends
+        pool._call_queue.cancel_join_thread()  # or Python, at its exit, would wait until a worker had read the jobs
+    return True
 
 
-def point_out_deaths(executor: Executor) -> None:
-    """A job that does nothing makes the manager thread look at all workers again."""
-    if any(map(_has_ended, _workers(executor))):
-        with suppress(RuntimeError, OSError):  # it has noticed, or was shut down
-            executor.submit(int)
+def death() -> Exception:
+    """Stands for the error that the pool did not give."""
+    from concurrent.futures.process import BrokenProcessPool  # slow to import
 
-
-def clear_up(executor: Executor) -> None:
-    """End what is left of a broken pool."""
-    if not is_broken(executor):
-        return
-    for worker in _workers(executor):
-        if not _has_ended(worker):
-            worker.terminate()
-    if (jobs := getattr(executor, "_call_queue", None)) is not None:
-        jobs.cancel_join_thread()  # or Python, at its exit, would wait until a worker had read them
-
-
-def _is_process_pool(executor: Executor) -> bool:
-    return isinstance(executor, futures.ProcessPoolExecutor)
-
-
-def _workers(executor: Executor) -> list["BaseProcess"]:
-    return list((getattr(executor, "_processes", None) or {}).values()) if _is_process_pool(executor) else []
-
-
-def _has_ended(worker: "BaseProcess") -> bool:
-    """Unlike `is_alive`, this leaves the exit code for the manager thread to collect."""
-    from multiprocessing.connection import wait  # slow to import, and loaded by now
-
-    return bool(wait([worker.sentinel], timeout=0))
+    return BrokenProcessPool("a process in the pool ended abruptly")

@@ -5,6 +5,8 @@ from concurrent import futures
 from concurrent.futures import Executor
 from typing import Any
 
+from karmarkar_sparse.batch.dying_pools import end_if_broken
+
 
 class SeparateProcesses(Executor):
     """Stands in for a process pool, which one death breaks for good. Here a death fails only the job that it ends."""
@@ -21,6 +23,10 @@ class SeparateProcesses(Executor):
         future = pool.submit(function, *args, **keywords)
         self._pools[future] = pool
         return future
+
+    def stranded(self) -> list[futures.Future[Any]]:
+        """The unfinished jobs whose process has died."""
+        return [future for future, pool in self._pools.items() if not future.done() and end_if_broken(pool)]
 
     def close(self) -> None:
         for future, pool in self._pools.items():

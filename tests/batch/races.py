@@ -1,10 +1,11 @@
-"""A worker dies while a job is being submitted. Run as a program, since each of these could hang for good.
+"""A worker dies at an awkward moment. Run as a program, since each of these could hang for good.
 
-Each race holds the submitting thread at one point of `ProcessPoolExecutor.submit` while the pool sees to the death.
+Most races hold the submitting thread at one point of `ProcessPoolExecutor.submit` while the pool sees to the death.
 """
 
 import json
 import multiprocessing
+import os
 import sys
 import threading
 import time
@@ -19,6 +20,19 @@ from tests.batch.problems import Fatal, objectives, scenario
 PATIENCE = 3  # seconds; a pool that locks itself against `submit` does nothing until the hold is over
 MOMENT = 0.2
 FATAL = Fatal([1], [[1]])
+
+
+class CutShort(ks.Problem):
+    """Ends the worker that solves it, halfway through sending the result."""
+
+    def _check_sizes(self):
+        if multiprocessing.parent_process():
+            connection.Connection._send = send_half
+
+
+def send_half(pipe, message):
+    os.write(pipe.fileno(), message[: len(message) // 2])
+    os._exit(1)
 
 
 class Pool(ProcessPoolExecutor):
@@ -84,12 +98,23 @@ def job_comes_while_the_others_are_failed():
     return pool, [FATAL, too_large_for_a_pipe, scenario(1)]
 
 
+def worker_dies_while_it_sends():
+    return Pool(2), [CutShort([1], [[1]]), scenario(1), scenario(1)]
+
+
+def forked_worker_dies_while_it_sends():
+    """Each worker then holds the pipes of all earlier pools open."""
+    return ProcessPoolExecutor(2, multiprocessing.get_context("fork")), [CutShort([1], [[1]]), *[scenario(1)] * 9]
+
+
 RACES = [
     worker_starts_in_a_broken_pool,
     worker_dies_before_the_pool_lists_it,
     job_comes_after_the_others_were_failed,
     job_comes_while_the_others_are_failed,
 ]
+if sys.platform == "linux":
+    RACES += [worker_dies_while_it_sends, forked_worker_dies_while_it_sends]
 
 if __name__ == "__main__":
     pool, problems = globals()[sys.argv[1]]()
