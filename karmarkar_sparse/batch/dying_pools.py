@@ -25,8 +25,14 @@ def end_if_broken(executor: Executor) -> bool:
         worker.terminate()
     with suppress(AttributeError):  # the pool was shut down
         pool._result_queue._writer.close()  # with no writer left, a read of half a result ends
-        pool._call_queue.cancel_join_thread()  # or Python, at its exit, would wait until a worker had read the jobs
+    forgo_unread_jobs(pool)
     return True
+
+
+def forgo_unread_jobs(pool: Any) -> None:
+    """Let the pool wind up with a job half sent. The sending fails only once no forked process holds the pipe open."""
+    with suppress(AttributeError):
+        pool._call_queue.cancel_join_thread()
 
 
 def death() -> Exception:

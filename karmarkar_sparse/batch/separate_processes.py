@@ -5,7 +5,7 @@ from concurrent import futures
 from concurrent.futures import Executor
 from typing import Any
 
-from karmarkar_sparse.batch.dying_pools import end_if_broken
+from karmarkar_sparse.batch.dying_pools import end_if_broken, forgo_unread_jobs
 
 
 class SeparateProcesses(Executor):
@@ -19,7 +19,7 @@ class SeparateProcesses(Executor):
         self._pools: dict[futures.Future[Any], Executor] = {}  # each of one process, by its latest job
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **keywords: Any) -> futures.Future[Any]:
-        pool = self._idle_pool() or futures.ProcessPoolExecutor(1, *self._recipe)
+        pool = self._idle_pool() or self._new_pool()
         future = pool.submit(function, *args, **keywords)
         self._pools[future] = pool
         return future
@@ -31,6 +31,11 @@ class SeparateProcesses(Executor):
     def close(self) -> None:
         for future, pool in self._pools.items():
             pool.shutdown(wait=future.done())
+
+    def _new_pool(self) -> Executor:
+        pool = futures.ProcessPoolExecutor(1, *self._recipe)
+        forgo_unread_jobs(pool)
+        return pool
 
     def _idle_pool(self) -> Executor | None:
         for future in [future for future in self._pools if future.done()]:

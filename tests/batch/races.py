@@ -19,6 +19,7 @@ from tests.batch.problems import Fatal, objectives, scenario
 
 PATIENCE = 3  # seconds; a pool that locks itself against `submit` does nothing until the hold is over
 MOMENT = 0.2
+LARGE = 100_000
 FATAL = Fatal([1], [[1]])
 
 
@@ -33,6 +34,22 @@ class CutShort(ks.Problem):
 def send_half(pipe, message):
     os.write(pipe.fileno(), message[: len(message) // 2])
     os._exit(1)
+
+
+def die_on_large_jobs():
+    receive = connection.Connection._recv
+
+    def fatal(pipe, size):
+        if size > LARGE:
+            time.sleep(MOMENT)
+            os._exit(1)
+        return receive(pipe, size)
+
+    connection.Connection._recv = fatal
+
+
+def too_large_for_a_pipe():
+    return ks.Problem(np.ones(LARGE), np.ones((1, LARGE)), 1)
 
 
 class Pool(ProcessPoolExecutor):
@@ -94,8 +111,7 @@ def job_comes_after_the_others_were_failed():
 def job_comes_while_the_others_are_failed():
     pool = Pool(1, linger=3 * MOMENT)
     after_call(process._WorkItem, "__init__", 3, pool.hold)
-    too_large_for_a_pipe = ks.Problem(np.ones(100_000), np.ones((1, 100_000)), 1)
-    return pool, [FATAL, too_large_for_a_pipe, scenario(1)]
+    return pool, [FATAL, too_large_for_a_pipe(), scenario(1)]
 
 
 def worker_dies_while_it_sends():
@@ -107,6 +123,11 @@ def forked_worker_dies_while_it_sends():
     return ProcessPoolExecutor(2, multiprocessing.get_context("fork")), [CutShort([1], [[1]]), *[scenario(1)] * 9]
 
 
+def forked_worker_dies_while_it_receives():
+    pool = ProcessPoolExecutor(2, multiprocessing.get_context("fork"), die_on_large_jobs)
+    return pool, [too_large_for_a_pipe(), *[scenario(1)] * 9]
+
+
 RACES = [
     worker_starts_in_a_broken_pool,
     worker_dies_before_the_pool_lists_it,
@@ -114,7 +135,7 @@ RACES = [
     job_comes_while_the_others_are_failed,
 ]
 if sys.platform == "linux":
-    RACES += [worker_dies_while_it_sends, forked_worker_dies_while_it_sends]
+    RACES += [worker_dies_while_it_sends, forked_worker_dies_while_it_sends, forked_worker_dies_while_it_receives]
 
 if __name__ == "__main__":
     pool, problems = globals()[sys.argv[1]]()
