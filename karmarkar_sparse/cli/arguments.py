@@ -3,7 +3,7 @@
 import argparse
 import re
 from dataclasses import fields
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from karmarkar_sparse.io.formats import FORMATS
 from karmarkar_sparse.io.limits import ReadLimits
@@ -34,18 +34,18 @@ exit status:
 
 
 class Parser(argparse.ArgumentParser):
-    def __init__(self, prog: str, description: str, epilog: str) -> None:
-        super().__init__(
-            prog,
-            description=description,
-            epilog=f"examples:\n{epilog}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,
-        )
-
     def error(self, message: str) -> NoReturn:
         """Raise, so that a mistake in the flags is reported like any other, in JSON too."""
         raise ValueError(f"{message}\nSee '{self.prog} --help'.")
+
+
+def _parser_settings(description: str, examples: str) -> dict[str, Any]:
+    return {
+        "description": description,
+        "epilog": f"examples:\n{examples}",
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
 
 
 def flag(name: str) -> str:
@@ -54,7 +54,7 @@ def flag(name: str) -> str:
 
 def build_parser() -> Parser:
     about = "Solve sparse linear programs by Karmarkar's interior-point method with crossover, or the simplex method."
-    parser = Parser("karmarkar", about, "".join(EXAMPLES.values()) + EXIT_STATUSES)
+    parser = Parser("karmarkar", **_parser_settings(about, "".join(EXAMPLES.values()) + EXIT_STATUSES))
     parser.add_argument("--version", action="version", version=f"karmarkar {__version__}")
     parser.set_defaults(json=False, quiet=False)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -65,7 +65,7 @@ def build_parser() -> Parser:
         ("convert", "write a model as MPS or LP", _add_convert_flags),
     ):
         epilog = EXAMPLES[name] + (EXIT_STATUSES if name == "solve" else "")
-        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", epilog=epilog)
+        command = commands.add_parser(name, help=summary, **_parser_settings(f"{summary.capitalize()}.", epilog))
         command.add_argument("file", metavar="FILE", help="an MPS or LP file, plain or compressed; - is standard input")
         add_flags(command)
         _add_reading_flags(command)
