@@ -197,7 +197,7 @@ cdef class BasisFactor:
 
     def choose_basis(self, candidates, Watch watch not None, least_pivot=None):
         """Factorise, and return the basic variables in rising order."""
-        cdef const index_t[::1] listed = np.append(candidates, 0).astype(np.int32)
+        cdef const index_t[::1] listed = np.append(candidates, np.int32(0)).astype(np.int32)
         cdef index_t count = listed.shape[0] - 1
         cdef double least = singular_pivot() if least_pivot is None else least_pivot
         with nogil:
