@@ -53,10 +53,16 @@ include "factorise.pxi"
 include "solve.pxi"
 
 
+cdef bint is_helped_by_blas(Symbolic symbolic, int instructions) except -1:
+    return symbolic.flops > BLAS_FACTOR_FLOPS and INSTRUCTION_SETS[instructions] in HELPED_BY_BLAS
+
+
 def workspace_bytes(Symbolic symbolic not None, int threads):
     """An upper bound on what a factor allocates beside L."""
     cdef offset_t top_size = symbolic.size - symbolic.nodes[symbolic.top].first
-    cdef offset_t per_worker = (4 + 8 * MOST_SIDES) * <offset_t>symbolic.size + 8 * blas_size(symbolic.widest)
+    cdef bint blas = is_helped_by_blas(symbolic, best_instructions())
+    cdef offset_t packed = blas_size(symbolic.widest) if blas else packed_size(symbolic.widest)
+    cdef offset_t per_worker = (4 + 8 * MOST_SIDES) * <offset_t>symbolic.size + 8 * packed
     return (1 + most_workers(symbolic, threads)) * per_worker + 33 * <offset_t>symbolic.size + (
         8 * MOST_SIDES * top_size * symbolic.group_count)
 
@@ -101,7 +107,7 @@ cdef class NativeFactor(SymmetricFactor):
         plan.node_count, plan.group_count = symbolic.node_count, symbolic.group_count
         plan.workers = most_workers(symbolic, threads)
         if blas is None:
-            blas = symbolic.flops > BLAS_FACTOR_FLOPS and INSTRUCTION_SETS[chosen] in HELPED_BY_BLAS
+            blas = is_helped_by_blas(symbolic, chosen)
         if blas:
             plan.dgemm = find_dgemm()
             before_blas()
