@@ -128,6 +128,22 @@ def test_the_sense_in_a_comment(head, maximize):
     assert read_text(mps(head=head)).maximize == maximize
 
 
+@pytest.mark.parametrize("entry", ["2.000000000000e0", "-2.500000000000e-1", "1.000000000000e12"])
+def test_pulp_4_negates_an_objective_that_only_its_comment_maximises(entry):
+    columns = f" x obj -3.000000000000e-10\n y r {entry}"
+    with pytest.warns(ks.FormatWarning, match="line 1: .*PuLP 4"):
+        problem = read_text(mps(head="*SENSE:Maximize\nNAME", columns=columns))
+    assert problem.maximize and problem.c.tolist() == [3e-10, 0]
+    for head in ("*SENSE:Minimize", "OBJSENSE\n MAX", "*SENSE:Maximize\nOBJSENSE MAX", "NAME"):
+        assert read_text(mps(head=head, columns=columns)).c.tolist() == [-3e-10, 0]
+
+
+@pytest.mark.parametrize("cost", ["3.000000000000e+00", "-3.000000000000e-01", "3.000000000000e-10", "3e0", "3.0e-1"])
+def test_other_spellings_under_that_comment_keep_their_sign(cost):
+    problem = read_text(mps(head="*SENSE:Maximize\nNAME", columns=f" x obj {cost}"))
+    assert problem.maximize and problem.c.tolist() == [float(cost)]
+
+
 def test_a_negative_upper_bound_alone_frees_the_lower():
     with pytest.warns(ks.FormatWarning, match=r"line 9: column 'x' has a negative upper.*1 more"):
         assert col_bounds(read_text(mps("BOUNDS\n UP b x -1\n UP b y -2"))) == [(-inf, -1), (-inf, -2)]

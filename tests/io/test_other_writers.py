@@ -35,7 +35,7 @@ def glpsol(*arguments):
 
 
 @both_formats
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore:.*spelled as by PuLP 4")
 def test_pulp(format, tmp_path):
     pulp = pytest.importorskip("pulp")
     model = pulp.LpProblem("model", pulp.LpMaximize)

@@ -35,10 +35,19 @@ cdef const char* UNSUPPORTED_SECTIONS = (
 )
 
 
+cdef bint is_spelled_by_pulp_4(Text number) noexcept nogil:
+    """As 2.500000000000e0 or 2.500000000000e-1. Earlier versions give the exponent a sign and two digits."""
+    cdef Letters mantissa = number.start + (number.start[0] == c'-')
+    cdef Py_ssize_t exponent_size = end_of(number) - mantissa - 15
+    return 1 <= exponent_size <= 2 and mantissa[1] == c'.' and mantissa[14] == c'e' and mantissa[15] != c'+'
+
+
 @cython.final
 cdef class MpsReader(Reader):
     cdef Section section
     cdef bint has_rows, has_sense, spaced_names, among_integers, is_from_glpk
+    cdef int64_t sense_comment_line  # of PuLP's *SENSE:Maximize, or 0
+    cdef bint is_from_pulp_4
     cdef Buffer constraints  # MpsRow
     cdef MpsRow objective
     cdef NameTable free_rows  # the N rows
@@ -81,7 +90,7 @@ cdef class MpsReader(Reader):
         cdef index_t i
         cdef double value
         if self.section == PREAMBLE and not self.has_sense and is_keyword(fields.word[0], "*sense:maximize"):
-            self.maximize = True
+            self.maximize, self.sense_comment_line = True, self.line_number
         elif self.section == PREAMBLE and fields.count == 4 and is_keyword(fields.word[1], "format:"):
             self.is_from_glpk = is_keyword(fields.word[3], "mps")
         elif self.section == RANGES and fields.count == 3 and is_keyword(fields.word[0], "*range-end"):
@@ -234,6 +243,8 @@ cdef class MpsReader(Reader):
     cdef int read_number(self, Text word, double* value) except -1 nogil:
         if not parse_number(word, value):
             self.refuse("{} is not a number", word)
+        if self.sense_comment_line and is_spelled_by_pulp_4(word):
+            self.is_from_pulp_4 = True
         return 0
 
     cdef int read_column(self, Text line, Fields* fields, Text record) except -1 nogil:
@@ -409,7 +420,16 @@ cdef class MpsReader(Reader):
                 column.lower = -INFINITY
                 self.warn(column.negative_upper_line, "column {} has a negative upper bound and no lower bound, "
                           "so its lower bound is taken as -inf", self.col_names.name(j))
+        if self.is_from_pulp_4 and not self.has_sense:
+            self.restore_maximised_costs()
         return 0
+
+    cdef int restore_maximised_costs(self) except -1 nogil:
+        cdef index_t j
+        for j in range(self.col_names.count):
+            self.column(j).cost = 0.0 - self.column(j).cost
+        return self.warn(self.sense_comment_line, "the numbers are spelled as by PuLP 4, which negates a maximised "
+                         "objective, so it is negated back; writeMPS(with_objsense=True) leaves no doubt", no_text())
 
     cdef int finish_row(self, const MpsRow* row) except -1 nogil:
         cdef double rhs = 0 if isnan(row.rhs) else row.rhs
