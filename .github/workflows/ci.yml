@@ -16,8 +16,8 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: | # the last is the default; PuLP 4 needs the first
-            3.12
+          python-version: | # the last is the default; tools/test-newest needs the first
+            3.14
             3.11
       - run: bash .ci/run
 
@@ -26,7 +26,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-24.04, ubuntu-24.04-arm, macos-latest, windows-latest]
-        python: ["3.11", "3.14"] # the oldest and the newest
+        python: ["3.11", "3.15"] # the oldest and the newest
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:

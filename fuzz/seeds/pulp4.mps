@@ -1,0 +1,11 @@
+*SENSE:Maximize
+NAME m
+ROWS
+ N  OBJ
+ L  r
+COLUMNS
+    x  r  2.500000000000e-1
+    x  OBJ  -3.000000000000e0
+RHS
+    RHS  r  2.000000000000e1
+ENDATA
