@@ -85,6 +85,18 @@ def test_any_vector_becomes_contiguous(c):
     assert (found.tolist(), found.dtype, found.flags.c_contiguous) == ([1, 2, 3], np.float64, True)
 
 
+@pytest.mark.parametrize("code", np.typecodes["AllInteger"] + np.typecodes["Float"])
+def test_every_real_type_is_solved(code):
+    """Which of them are as wide as a double, and so pass for one, differs between systems."""
+    c, A, b = (np.array(values, code) for values in ([2, 3], [[1, 2], [3, 1]], [4, 6]))
+    for matrix in (A, sp.csc_array(A), sp.csr_array(A), sp.coo_array(A)) if code != "e" else (A,):
+        model = ks.Model(ks.Problem(c, None, col_upper=b))
+        model.add_rows(matrix, lower=b)
+        assert model.solve().objective == pytest.approx(6.8)
+        assert ks.solve(ks.Problem(c, matrix, row_lower=b, col_upper=b)).objective == pytest.approx(6.8)
+        assert ks.linprog(c, A_eq=matrix, b_eq=b).fun == pytest.approx(6.8)
+
+
 def test_pandas_objects():
     pd = pytest.importorskip("pandas")
     frame = pd.DataFrame(DENSE, columns=["a", "b", "c"])

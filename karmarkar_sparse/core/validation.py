@@ -29,7 +29,8 @@ def to_floats(name: str, given: object) -> Floats:
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not a rectangular array of numbers: {error}") from None
     if array.dtype == np.float64:
-        values = array
+        # On Windows and Apple's processors a long double equals a double, but compiled code tells them apart.
+        values = array if array.dtype.char == "d" else array.view(np.float64)
     elif array.dtype.kind == "O":
         values = _objects_to_floats(name, array)
     elif array.dtype.kind in "biuf":
