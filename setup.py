@@ -26,7 +26,7 @@ JOBS = os.cpu_count() or 1
 CYTHON_JOBS = JOBS if multiprocessing.get_all_start_methods()[0] == "fork" else 0
 
 if sys.platform == "win32":
-    compile_flags, link_flags = ["/O2"], []
+    compile_flags, link_flags = ["/O2", "/utf-8"], []  # MSVC would read the headers in the locale's encoding
 elif SANITIZE:
     link_flags = ["-fsanitize=address,undefined"]
     compile_flags = [*link_flags, "-O1", "-g1", "-fno-sanitize-recover=undefined", "-fno-wrapv"]

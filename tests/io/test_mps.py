@@ -196,9 +196,9 @@ def test_numbers_are_rounded_correctly():
         point = rng.randint(0, len(digits))
         words.append(f"{digits[:point]}.{digits[point:]}e{rng.randint(-30, 30)}")
     with localcontext(prec=2000):
-        for value in (1.0, 0.1, 3e-300, 1e-320):
+        for value in (1.0, 0.1, 3e-300, 1e-320, 2e-308, nextafter(2e-308, inf)):
             midpoint = (Decimal(value) + Decimal(nextafter(value, inf))) / 2
-            words += [f"{midpoint:f}", f"{midpoint:f}{'0' * 900}1"]
+            words += [f"{midpoint:f}", f"{midpoint:f}{'0' * 900}1", f"{midpoint.next_minus():f}"]
     problem = read_text(mps(columns="\n".join(f" x{j} obj {word}" for j, word in enumerate([*words, "1D+3", "2d-1"]))))
     assert problem.c.tolist() == [*map(float, words), 1000, 0.2]
 

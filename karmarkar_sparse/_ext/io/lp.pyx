@@ -41,7 +41,7 @@ cdef inline Py_ssize_t stem_of(Text name) noexcept nogil:
     for k in range(name.size):
         if is_typeset_minus(name.start + k):
             return k
-    return name.size - (end_of(name)[-1] == c',' or end_of(name)[-1] == c';')
+    return name.size - (name.start[name.size - 1] in b',;')
 
 
 @cython.final

@@ -47,7 +47,7 @@ cdef inline bint is_typeset_minus(Letters at) noexcept nogil:
 
 cdef inline bint is_formal(Text header) noexcept nogil:
     """Written out and with a capital, as by PuLP, which does not indent the names beneath."""
-    return header.size > strlen("bin") and lower_case(header.start[0]) != header.start[0]
+    return header.size > <Py_ssize_t>strlen("bin") and lower_case(header.start[0]) != header.start[0]
 
 
 cdef inline bint ends_word(unsigned char letter) noexcept nogil:

@@ -10,7 +10,7 @@ from karmarkar_sparse.names import quote
 cdef enum:
     EXACT_DIGITS = 15  # so many digits, and
     EXACT_POWER = 22  # such a power of ten, are doubles; their product or quotient is correctly rounded
-    DECIDING_DIGITS = 770  # no midpoint of two doubles has more significant digits
+    DECIDING_DIGITS = 768  # no midpoint of two doubles has more significant digits
     HUGE_EXPONENT = 1000000000
 
 cdef double POWERS_OF_TEN[EXACT_POWER + 1]
@@ -73,19 +73,22 @@ cdef double round_decimal(Text digits, int64_t exponent) noexcept nogil:
     cdef char spelling[DECIDING_DIGITS + 32]
     cdef Py_ssize_t k, size = 0
     cdef unsigned char digit
+    cdef bint has_tail = False
     for k in range(digits.size):
         digit = digits.start[k]
         if digit == c'.' or (digit == c'0' and size == 0):
             continue
-        if size <= DECIDING_DIGITS:
+        if size < DECIDING_DIGITS:
             spelling[size] = digit
             size += 1
         else:
             exponent += 1
-            if digit != c'0':
-                spelling[size - 1] = c'1'  # all that matters of the tail is that it is not zero
+            has_tail |= digit != c'0'
     if size == 0:
         return 0
+    # A tail only breaks a tie, and a midpoint ends in 0 or 5 here. Windows would not read one digit more.
+    if has_tail and spelling[size - 1] in b"05":
+        spelling[size - 1] += 1
     snprintf(spelling + size, 24, "e%lld", <long long>exponent)
     return strtod(spelling, NULL)
 
