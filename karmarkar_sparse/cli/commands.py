@@ -20,12 +20,6 @@ from karmarkar_sparse.result import Result
 from karmarkar_sparse.status import Status
 
 
-def outputs(arguments: Namespace) -> list[str]:
-    """Every path that the command is to write."""
-    paths = (getattr(arguments, name, None) for name in ("solution", "write_basis", "plot", "target", "log"))
-    return [path for path in paths if path is not None]
-
-
 def solve(arguments: Namespace, display: Display) -> Exit:
     plain = (field.name for field in fields(Options) if field.name not in ("warm_start", "callback"))
     options = Options(**{name: getattr(arguments, name) for name in plain})
@@ -67,7 +61,6 @@ def convert(arguments: Namespace, display: Display) -> Exit:
     target = arguments.target
     if target != "-" and stated_format(arguments.to, target) is None:
         raise ValueError(f"{target} ends in neither .mps nor .lp; choose with --to mps or --to lp")
-    files.check_outputs([target])
     problem, _ = files.read_model(arguments, display)
     write(problem, files.begin_writing(target, display), arguments.to)
     _finish_writing(target, survey.headline(problem), display)
@@ -75,11 +68,8 @@ def convert(arguments: Namespace, display: Display) -> Exit:
 
 
 def _check_solve_files(arguments: Namespace) -> None:
-    files.check_outputs(outputs(arguments), arguments.file)
     if arguments.file == arguments.warm_start == "-":
         raise ValueError("standard input cannot hold both the model and the basis")
-    others = [path for path in outputs(arguments) if path != arguments.write_basis]  # a basis may replace the last
-    files.check_outputs(others, arguments.warm_start, "the starting basis")
     if arguments.json and (
         arguments.write_basis == "-" or (arguments.solution, arguments.solution_format) == ("-", "csv")
     ):

@@ -3,7 +3,7 @@
 import sys
 from typing import TextIO
 
-from karmarkar_sparse.cli.streams import discard, printable
+from karmarkar_sparse.cli.streams import discard, is_broken_pipe, printable
 from karmarkar_sparse.core.log import HEADER, Reporter, describe_stage, describe_step
 from karmarkar_sparse.result import Stats, Step
 
@@ -22,8 +22,8 @@ class Display(Reporter):
     def show(self, text: str, style: str = "") -> None:
         try:
             print(printable(text), file=self._stream, flush=True)
-        except BrokenPipeError:
-            if not self._dispensable:
+        except OSError as error:
+            if not (self._dispensable and is_broken_pipe(error)):
                 raise
             discard(self._stream)
 

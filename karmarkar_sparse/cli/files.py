@@ -1,11 +1,10 @@
 """The files named on the command line, where `-` is standard input or output."""
 
-import errno
 import os
 import stat
 import sys
 from argparse import Namespace
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import fields
 from time import perf_counter
 from typing import IO, cast
@@ -14,7 +13,6 @@ from karmarkar_sparse.cli.display import Display
 from karmarkar_sparse.io.limits import ReadLimits
 from karmarkar_sparse.io.reading import read
 from karmarkar_sparse.io.source import File
-from karmarkar_sparse.io.target import written_in_place
 from karmarkar_sparse.problem import Problem
 
 
@@ -56,38 +54,6 @@ def begin_writing(path: str, display: Display) -> File:
         return path
     display.close()
     return sys.stdout.buffer
-
-
-def check_outputs(paths: list[str], source: str | None = None, subject: str = "the model") -> None:
-    """Refuse now what would fail, or destroy an input, at the end of a long solve."""
-    taken = {os.path.realpath(source): subject} if source and source != "-" else {}
-    for path in paths:
-        place = path if path == "-" else os.path.realpath(path)
-        if source == "-" and _is_standard_input(path):
-            taken[place] = subject
-        if place in taken:
-            raise ValueError(f"{'standard output' if path == '-' else path} is already in use for {taken[place]}")
-        taken[place] = "another output"
-        if path == "-" and sys.stdout is None:
-            raise ValueError("standard output is closed")
-        if path != "-" and (code := _write_error(path, os.path.dirname(place))):
-            raise OSError(code, os.strerror(code), path)
-
-
-def _write_error(path: str, folder: str) -> int | None:
-    if os.path.isdir(path):
-        return errno.EISDIR
-    if os.path.exists(path) and written_in_place(path) is not None:
-        return None
-    if not os.path.basename(path) or not os.path.isdir(folder):
-        return errno.ENOENT
-    return None if all(os.access(name, os.W_OK) for name in (folder, path) if os.path.exists(name)) else errno.EACCES
-
-
-def _is_standard_input(path: str) -> bool:
-    with suppress(OSError, ValueError):  # it may be closed, or no file at all
-        return os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(_standard_input().fileno()))
-    return False
 
 
 def _standard_input() -> IO[bytes]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from karmarkar_sparse.cli.streams import printable
-from karmarkar_sparse.io.target import replacing
+from karmarkar_sparse.io.drafts import replacing
 from karmarkar_sparse.result import Result
 
 if TYPE_CHECKING:

@@ -6,19 +6,19 @@ import signal
 import sys
 import threading
 import warnings
-from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import fields
 from typing import TextIO
 
-from karmarkar_sparse.cli import commands, files, followers
+from karmarkar_sparse.cli import commands, followers
 from karmarkar_sparse.cli.arguments import build_parser, flag
 from karmarkar_sparse.cli.display import Display
 from karmarkar_sparse.cli.exits import Exit
 from karmarkar_sparse.cli.explain import explain
-from karmarkar_sparse.cli.streams import prepare_streams, print_json, printable, settle_streams
-from karmarkar_sparse.core.log import Reporter, reporting
+from karmarkar_sparse.cli.outputs import check_outputs, outputs
+from karmarkar_sparse.cli.streams import is_broken_pipe, prepare_streams, print_json, printable, settle_streams
+from karmarkar_sparse.core.log import reporting
 from karmarkar_sparse.io.errors import FormatError, FormatWarning
 from karmarkar_sparse.options import Options
 
@@ -30,10 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     prepare_streams()
     try:
         return _run(words)
-    except BrokenPipeError:
-        status = Exit.BROKEN_PIPE
     except (ValueError, OSError, ImportError, MemoryError, KeyboardInterrupt) as error:
-        status = _report(error, as_json="--json" in words)
+        status = Exit.BROKEN_PIPE if is_broken_pipe(error) else _report(error, as_json="--json" in words)
     settle_streams()
     return status
 
@@ -43,26 +41,15 @@ def _run(words: list[str]) -> Exit:
         followers.follow()
         return Exit.DONE
     arguments = build_parser().parse_args(words)
-    outputs = commands.outputs(arguments)
-    if arguments.json:
-        files.check_outputs(["-"])
-    log = sys.stderr if arguments.json or "-" in outputs else sys.stdout
-    display = _open_display(log, quiet=arguments.quiet, dispensable=bool(outputs))
-    with _unwinding_when_killed(), closing(display), _log_file(arguments) as display.copy, warnings.catch_warnings():
+    check_outputs(arguments)
+    paths = outputs(arguments)
+    stream = sys.stderr if arguments.json or "-" in paths else sys.stdout
+    display = _open_display(stream, quiet=arguments.quiet, dispensable=bool(paths))
+    log_file = reporting(False, getattr(arguments, "log", None))
+    with _unwinding_when_killed(), closing(display), log_file as display.copy, warnings.catch_warnings():
         warnings.simplefilter("always", FormatWarning)
         warnings.showwarning = lambda message, *_, **__: display.warn(str(message))
         return COMMANDS[arguments.command](arguments, display)
-
-
-def _log_file(arguments: Namespace) -> AbstractContextManager[Reporter]:
-    path = getattr(arguments, "log", None)
-    if path == "-":
-        raise ValueError("--log needs a file; the log is shown without it")
-    if path is not None:
-        files.check_outputs(commands.outputs(arguments), arguments.file)
-        if (basis := getattr(arguments, "warm_start", None)) is not None:
-            files.check_outputs([path], basis, "the starting basis")
-    return reporting(False, path)
 
 
 def _open_display(stream: TextIO, quiet: bool, dispensable: bool) -> Display:
@@ -77,7 +64,7 @@ def _open_display(stream: TextIO, quiet: bool, dispensable: bool) -> Display:
 @contextmanager
 def _unwinding_when_killed() -> Iterator[None]:
     """Dying at once would leave a draft of a file behind, and the terminal without its cursor."""
-    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
     in_charge = threading.current_thread() is threading.main_thread()
     endings = [ending for ending in endings if in_charge and signal.getsignal(ending) == signal.SIG_DFL]
     for ending in endings:

@@ -1,5 +1,6 @@
 """What may go to a terminal, a pipe or a JSON parser."""
 
+import errno
 import io
 import json
 import math
@@ -31,6 +32,13 @@ def settle_streams() -> None:
 def printable(text: str) -> str:
     """Names come from files, and a control character in one would command the terminal."""
     return "".join(letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text)
+
+
+def is_broken_pipe(error: BaseException) -> bool:
+    """Windows calls a write to one an invalid argument. Its errors about paths name a file."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
 
 
 def discard(stream: TextIO) -> None:

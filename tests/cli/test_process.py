@@ -11,7 +11,7 @@ import pytest
 from tests.cli.conftest import EXAMPLE
 
 COMMAND = [sys.executable, "-m", "karmarkar_sparse", "solve", str(EXAMPLE)]
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX pipes and terminals")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX descriptors and terminals")
 
 
 def into_a_closed_pipe(*flags):
@@ -22,8 +22,13 @@ def into_a_closed_pipe(*flags):
     return ran.returncode, ran.stderr
 
 
-def test_a_broken_pipe_ends_the_command_quietly():
-    assert into_a_closed_pipe() == (141, b"")
+@pytest.mark.parametrize("flags", [[], ["--quiet", "--json"]])
+def test_a_broken_pipe_ends_the_command_quietly(flags):
+    assert into_a_closed_pipe(*flags) == (141, b"")
+
+
+def test_a_solution_that_nobody_reads_is_a_broken_pipe():
+    assert into_a_closed_pipe("-o", "-")[0] == 141
 
 
 def test_a_broken_log_does_not_lose_the_solution(tmp_path):
@@ -31,6 +36,7 @@ def test_a_broken_log_does_not_lose_the_solution(tmp_path):
     assert "optimal" in (tmp_path / "s.csv").read_text()
 
 
+@posix_only
 @pytest.mark.parametrize("mode", ["w", "a"])
 @pytest.mark.parametrize("path", ["/dev/stdout", "/dev/fd/1", "/dev/stderr", "/dev/fd/2"])
 def test_a_redirected_stream_gets_the_file_alone_and_is_not_replaced(path, mode, tmp_path):
@@ -49,17 +55,20 @@ def test_a_model_on_standard_input_is_not_overwritten(tmp_path):
     assert (ran.returncode, model.read_bytes()) == (2, EXAMPLE.read_bytes())
 
 
+@posix_only
 def test_the_log_does_not_take_the_place_of_a_closed_stream():
     ran = subprocess.run([*COMMAND, "--json"], stdout=subprocess.PIPE, preexec_fn=lambda: os.close(2), timeout=100)
     assert json.loads(ran.stdout)["status"] == "optimal"
 
 
+@posix_only
 @pytest.mark.parametrize("flags", [["-o", "-"], ["--json"]])
 def test_a_closed_output_is_refused(flags):
     ran = subprocess.run([*COMMAND, *flags], stderr=subprocess.PIPE, preexec_fn=lambda: os.close(1), timeout=100)
     assert (ran.returncode, ran.stderr) == (2, b"karmarkar: standard output is closed\n")
 
 
+@posix_only
 @pytest.mark.parametrize("flags", [["-o", "-"], ["--json"]])
 def test_a_short_write_is_an_error_also_without_buffers(flags, tmp_path):
     import resource
@@ -75,6 +84,7 @@ def test_a_short_write_is_an_error_also_without_buffers(flags, tmp_path):
     assert b"too large" in ran.stderr
 
 
+@posix_only
 def test_a_terminal_gets_live_progress_and_its_cursor_back():
     screen, terminal = os.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "100"}

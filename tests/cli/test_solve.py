@@ -175,13 +175,14 @@ def test_an_interrupted_write_leaves_the_old_file(run, monkeypatch):
     assert sorted(os.listdir()) == ["power.lp", "s.csv"]
 
 
-def test_a_terminated_write_leaves_no_draft(run, monkeypatch):
+@pytest.mark.parametrize("ending", [each for each in signal.Signals if each.name in ("SIGTERM", "SIGBREAK")])
+def test_a_terminated_write_leaves_no_draft(run, monkeypatch, ending):
     def terminate(_):
-        assert callable(signal.getsignal(signal.SIGTERM))
-        signal.raise_signal(signal.SIGTERM)
+        assert callable(signal.getsignal(ending))
+        signal.raise_signal(ending)
 
     monkeypatch.setattr(solution, "_text", terminate)
-    with pytest.raises(SystemExit, match="143"):
+    with pytest.raises(SystemExit, match=str(128 + ending)):
         run("solve power.lp -o s.csv")
     assert os.listdir() == ["power.lp"]
 
@@ -206,7 +207,7 @@ def test_a_long_name_leaves_room_for_the_status_in_the_plots_title(run):
     pytest.importorskip("matplotlib")
     figure = plot.draw(ks.solve(ks.read("power.lp"), "primal-dual"), "folder/" * 30 + "power.lp")
     figure.draw_without_rendering()
-    assert figure.get_suptitle().endswith("power.lp: optimal, objective 76300")
+    assert figure.texts[0].get_text().endswith("power.lp: optimal, objective 76300")
     assert figure.texts[0].get_window_extent().x1 < figure.bbox.x1
 
 

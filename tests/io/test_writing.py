@@ -1,9 +1,11 @@
+import errno
 import io
 import os
 import signal
 import stat
 import string
 import warnings
+from contextlib import nullcontext
 from itertools import product
 from math import inf
 
@@ -182,6 +184,43 @@ def test_a_failed_write_keeps_the_old_file(failure, tmp_path, monkeypatch):
     with pytest.raises(type(failure)):
         ks.write(SMALL, path)
     assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["a.mps"])
+
+
+@pytest.mark.parametrize(
+    ("call", "code", "is_written"),
+    [
+        ("chmod", errno.EPERM, True),
+        ("chmod", errno.ENOTSUP, True),
+        ("fsync", errno.EINVAL, True),
+        ("fsync", errno.ENOSPC, False),
+        ("fsync", errno.EIO, False),
+        ("replace", errno.EBUSY, True),
+        ("replace", errno.EPERM, True),
+        ("replace", errno.EIO, False),
+    ],
+)
+def test_a_drive_may_lack_a_feature_but_not_lose_data(call, code, is_written, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    (path := tmp_path / "a.mps").write_text("old")
+    monkeypatch.setattr(os, call, refuse)
+    with nullcontext() if is_written else pytest.raises(OSError, match=os.strerror(code)):
+        ks.write(SMALL, path)
+    assert (path.read_text(), os.listdir(tmp_path)) == (written(SMALL, "mps") if is_written else "old", ["a.mps"])
+
+
+def test_a_file_that_is_open_elsewhere_is_written(tmp_path):
+    (path := tmp_path / "a.mps").write_text("old")
+    with path.open():
+        ks.write(SMALL, path)
+    assert_same(ks.read(path), SMALL)
+
+
+@posix_only
+def test_the_longest_name_can_be_written(tmp_path):
+    ks.write(SMALL, path := tmp_path / "a.mps".rjust(os.pathconf(tmp_path, "PC_NAME_MAX"), "a"))
+    assert os.listdir(tmp_path) == [path.name]
 
 
 @posix_only
