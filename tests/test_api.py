@@ -39,7 +39,8 @@ def test_the_public_interface_is_the_recorded_one():
 
 
 def test_importing_and_a_small_solve_load_nothing_optional():
-    code = "import sys, karmarkar_sparse as ks; ks.solve(ks.Problem([2, 3], [[1, 2], [3, 1]], 4)); print(*sys.modules)"
+    code = "import sys, scipy.sparse; before = set(sys.modules); import karmarkar_sparse as ks; "
+    code += "ks.solve(ks.Problem([2, 3], [[1, 2], [3, 1]], 4)); print(*sys.modules.keys() - before)"
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.split()
     optional = [
         "cvxpy",

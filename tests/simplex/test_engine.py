@@ -112,7 +112,7 @@ def test_a_trial_whose_few_violations_never_fall_is_given_up_long_before_its_lim
 def test_penalties_that_no_optimum_pays_leave_the_pivots_few(reach):
     """A shortest path is found from both ends, unless presolve has moved the duals' start to a penalty."""
     rng, nodes = np.random.default_rng(1), 2000
-    tails, heads = np.unique(rng.integers(0, nodes, (2, 6 * nodes)), axis=1)
+    tails, heads = np.unique(rng.integers(0, nodes, (2, 6 * nodes)), axis=1).astype(np.int32)
     lengths, identity = rng.uniform(1, 20, len(tails)), sp.eye_array(nodes, format="csc")
     supply = np.r_[1, np.zeros(nodes - 2), -1]
     elastic = ks.Problem(

@@ -31,7 +31,7 @@ def banded(size=2500):
 
 def one_broken_row(size=5000):
     rng = np.random.default_rng(0)
-    entries = sp.random_array((size // 10, size), density=0.01, rng=rng)
+    entries = sp.random_array((size // 10, size), density=0.01, random_state=rng)
     return ks.Problem(rng.uniform(1, 2, size), entries, np.r_[1, np.zeros(size // 10 - 1)], np.inf)
 
 
