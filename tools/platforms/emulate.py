@@ -121,6 +121,8 @@ class Arm(System):
         # It does not follow into another ARM program, here PuLP's CBC.
         "tests/interfaces/test_pulp.py::test_duals_and_slacks_have_the_signs_of_the_default_solver",
         "tests/io/test_basis_files.py::test_cbc_and_we_read_each_other",
+        # QEMU 7.2 itself may abort when a forked child starts a thread.
+        "tests/test_concurrency.py::test_processes_work_after_a_threaded_solve[fork]",
     )
 
     def __init__(self, home: Path) -> None:
